@@ -36,7 +36,8 @@ install: needs-demo ## Install the package in your own R library
 bench: needs-test $(DEFAULT) ## Run the benchmarks
 	@$(call using,default) Rscript inst/bench/run.R
 
-document: needs-document ## Make man/ and NAMESPACE
+document: needs-document ## Make man/, NAMESPACE and the lists of C routines
+	Rscript tools/register-routines.R
 	Rscript -e 'roxygen2::roxygenise()' -e 'pkgbuild::clean_dll()'
 
 format: needs-clang ## Format the C sources

@@ -79,7 +79,7 @@ dependence_text <- function(dependence, exact = FALSE) {
 
 #' @export
 print.harm_dependence <- function(x, ...) {
-  check_object(x, "harm_dependence")
+  x <- open_object(x, "harm_dependence")
   check_dots(..., .passed = print_arguments)
   say("Between a patient's outcomes on two arms: ", dependence_text(x), ".")
   invisible(x)
@@ -111,7 +111,7 @@ read_dependence <- function(x, arg, name = default_score_name) {
   }
   labels <- rlang::names2(x)
   for (k in seq_along(x)) {
-    check_object(x[[k]], "harm_dependence", arg)
+    x[[k]] <- open_object(x[[k]], "harm_dependence", arg)
     labels[k] <- if (labels[k] == "") name(x[[k]]) else labels[k]
   }
   if (anyDuplicated(c(labels, "cate"))) {

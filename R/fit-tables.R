@@ -36,7 +36,7 @@ NULL
 #' @rdname harm_priority-methods
 #' @export
 tidy.harm_priority <- function(x, score = NULL, ...) {
-  check_object(x, "harm_priority")
+  x <- open_object(x, "harm_priority")
   check_dots(...)
   scores <- choose_scores(x, score)
   check_entries(
@@ -63,7 +63,7 @@ as.data.frame.harm_priority <- function(x, row.names = NULL, optional = FALSE,
 #' @rdname harm_priority-methods
 #' @export
 glance.harm_priority <- function(x, ...) {
-  check_object(x, "harm_priority")
+  x <- open_object(x, "harm_priority")
   check_dots(...)
   cells <- x$marginals$cells
   new_table(list(
@@ -101,7 +101,7 @@ glance.harm_priority <- function(x, ...) {
 #' subset(harm_bounds(fit, "frechet"), group == "TN" & from == "Ctr")
 #' @export
 harm_bounds <- function(fit, score = NULL) {
-  check_object(fit, "harm_priority", "fit")
+  fit <- open_object(fit, "harm_priority", "fit")
   scores <- choose_scores(fit, score)
   cells <- fit$marginals$cells
   size <- tabulate(cells$group)
@@ -164,7 +164,7 @@ ordered_pairs <- function(size) {
 #' rank_agreement(fit)
 #' @export
 rank_agreement <- function(fit) {
-  check_object(fit, "harm_priority", "fit")
+  fit <- open_object(fit, "harm_priority", "fit")
   agreement_of(point_estimates(fit))
 }
 

@@ -33,7 +33,7 @@
 #' @export
 harm_frontier <- function(fit, baseline = NULL, population = NULL, score = NULL,
                           truth = NULL, level = 0.95) {
-  check_object(fit, "harm_priority", "fit")
+  fit <- open_object(fit, "harm_priority", "fit")
   scores <- choose_scores(fit, score)
   level <- check_probability(level, "level")
   if (!is.null(truth)) {
@@ -125,7 +125,7 @@ path_bands <- function(problem, path, sources, draws, level) {
 #' @rdname harm_frontier
 #' @export
 tidy.harm_frontier <- function(x, ...) {
-  check_object(x, "harm_frontier")
+  x <- open_object(x, "harm_frontier")
   check_dots(...)
   columns <- c("score", "step", "group", "from", "to", "harm", "gain", "truth")
   new_table(unclass(x)[intersect(columns, names(x))])
@@ -142,7 +142,7 @@ as.data.frame.harm_frontier <- function(x, row.names = NULL, optional = FALSE,
 #' @rdname harm_frontier
 #' @export
 print.harm_frontier <- function(x, n = 5, ...) {
-  check_object(x, "harm_frontier")
+  x <- open_object(x, "harm_frontier")
   check_dots(..., .passed = print_arguments)
   n <- check_rows(n)
   truth <- x[["truth"]]

@@ -120,7 +120,7 @@ harm_priority.harm_marginals <- function(x, better = c("higher", "lower"),
                                          draws = 10000, seed = NULL,
                                          threads = NULL, ...) {
   check_dots(...)
-  check_object(x, "harm_marginals")
+  x <- open_object(x, "harm_marginals")
   settings <- fit_settings(better, dependence, harm, draws, seed, threads)
   available <- available_draws(x)
   if (!missing(draws) && settings$draws > available) {
@@ -150,7 +150,7 @@ harm_priority.default <- function(x, ...) {
 #' @noRd
 fit_settings <- function(better, dependence, harm, draws, seed, threads) {
   draws <- check_number(draws, "draws", 0, whole = TRUE)
-  check_limit(draws, "draws", "draws", "A million are enough for any use.")
+  check_size(draws, "draws", "draws", "A million are enough for any use.")
   list(
     better = check_choice(better, "better", c("higher", "lower")),
     dependence = if (!is.null(dependence)) {
@@ -214,19 +214,19 @@ check_fit_size <- function(marginals, harm, drawn) {
   law <- marginals$law
   round <- "Round the outcome, or use outcome_normal()."
   if (drawn) {
-    check_limit(
+    check_size(
       length(marginals$cells$arm), "ranked_cells", "cells to rank repeatedly",
       paste(
         "Use fewer groups, or draws = 0 for point estimates alone.",
         "For a continuous covariate, see marginals_model()."
       )
     )
-    check_limit(
+    check_size(
       length(law[["value"]]), "drawn_values", "distinct values to draw", round
     )
   }
   if (harm$kind == "custom" && law$kind == "discrete") {
-    check_limit(
+    check_size(
       max(law$size), "transport_values", "distinct values in a cell", round
     )
   }

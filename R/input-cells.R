@@ -1,7 +1,7 @@
 #' Put each row in its cell
 #' @param rows A list from `usable_rows()`.
 #' @return A list of `cells`, as in `new_marginals()`; `group_values`, as in
-#'   `new_source()`; `cell`, an integer vector over rows; `weight`, the
+#'   `new_origin()`; `cell`, an integer vector over rows; `weight`, the
 #'   effective count of each patient in a row, or `NULL` for 1; `size`, each
 #'   cell's effective size; and `amend`, as in the response.
 #' @noRd
@@ -15,7 +15,7 @@ lay_out_cells <- function(rows) {
   }
   pairs <- cross_codes(crossed$group, arm$code, length(arm$levels))
   count <- length(pairs$outer)
-  check_limit(count, "cells", "cells", "Use fewer groups.")
+  check_size(count, "cells", "cells", "Use fewer groups.")
   patients <- rows$reading$patients
   cells <- list(
     groups = crossed$groups, arms = arm$levels,
@@ -44,7 +44,7 @@ check_arm_labels <- function(arms, name) {
       i = "Two arms or more are needed. Check the column, and any subset."
     ))
   }
-  check_limit(
+  check_size(
     length(arms), "arms", paste("arms in", name),
     "The arm comes before the bar, as in outcome ~ arm | group."
   )
@@ -147,7 +147,7 @@ distinct_points <- function(value, layout) {
   value <- value[sorted]
   last <- length(value)
   new <- c(TRUE, cell[-1] != cell[-last] | value[-1] != value[-last])
-  check_limit(
+  check_size(
     sum(new), "values", "distinct outcome values", "Round the outcome."
   )
   point <- integer(last)

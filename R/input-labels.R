@@ -190,7 +190,7 @@ match_one <- function(x, table) {
 #' @param columns A named list of one or more results of `read_labels()`, over
 #'   the same rows, none of them missing.
 #' @return A list of `group`, an integer code for each row; `groups`, the
-#'   distinct labels; and `values`, the `group_values` of `new_source()`.
+#'   distinct labels; and `values`, the `group_values` of `new_origin()`.
 #' @noRd
 cross_groups <- function(columns) {
   first <- drop_unused(columns[[1]])

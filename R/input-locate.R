@@ -9,9 +9,9 @@ locate_rows <- function(marginals, newdata) {
   if (!is.data.frame(newdata)) {
     refuse_argument(newdata, "newdata", "a data frame")
   }
-  source <- marginals$source
-  env <- if (is.null(source$env)) baseenv() else source$env
-  newdata <- prepare_data(newdata, c(source$group_terms, source$arm_term))
+  origin <- marginals$origin
+  env <- if (is.null(origin$env)) baseenv() else origin$env
+  newdata <- prepare_data(newdata, c(origin$group_terms, origin$arm_term))
   locate <- function(term, levels, noun) {
     name <- term_name(term)
     if (isTRUE(attr(term, "whole_column"))) {
@@ -25,14 +25,14 @@ locate_rows <- function(marginals, newdata) {
     locate_labels(column, levels, name, noun)
   }
   group <- rep(1L, nrow(newdata))
-  if (length(source$group_terms) > 0) {
-    levels <- lapply(source$group_values, unique)
-    codes <- Map(locate, source$group_terms, levels, "group")
-    group <- locate_groups(codes, source$group_values, levels)
+  if (length(origin$group_terms) > 0) {
+    levels <- lapply(origin$group_values, unique)
+    codes <- Map(locate, origin$group_terms, levels, "group")
+    group <- locate_groups(codes, origin$group_values, levels)
   }
-  columns <- setdiff(free_variables(source$arm_term), names(source$env))
+  columns <- setdiff(free_variables(origin$arm_term), names(origin$env))
   arm <- if (any(columns %in% names(newdata))) {
-    locate(source$arm_term, marginals$cells$arms, "arm")
+    locate(origin$arm_term, marginals$cells$arms, "arm")
   }
   list(group = group, arm = arm)
 }
@@ -59,7 +59,7 @@ locate_labels <- function(x, levels, name, noun) {
 
 #' The group that has each row's combination of labels
 #' @param codes A list of integer vectors over rows: positions in `levels`.
-#' @param values A list, the `group_values` of `new_source()`.
+#' @param values A list, the `group_values` of `new_origin()`.
 #' @param levels A list of the distinct labels in each of `values`.
 #' @noRd
 locate_groups <- function(codes, values, levels) {
@@ -86,7 +86,7 @@ locate_groups <- function(codes, values, levels) {
 #' @param terms A list from `split_formula()`.
 #' @param data A list, an environment or `NULL`.
 #' @param size An integer, its number of rows.
-#' @return A list of `arm`, `groups` and `env`, for `new_source()`.
+#' @return A list of `arm`, `groups` and `env`, for `new_origin()`.
 #' @noRd
 portable_terms <- function(terms, data, size) {
   all <- c(list(terms$arm), terms$groups)

@@ -23,11 +23,11 @@ marginals_formula <- function(formula, data = NULL, outcome = NULL,
   layout <- lay_out_cells(rows)
   tally <- tally_outcome(rows$outcome, rows$reading, layout, estimate)
   kept <- portable_terms(terms, frame$data, frame$size)
-  source <- new_source(
+  origin <- new_origin(
     "formula", kept$arm, kept$groups, layout$group_values, rows$notes,
     env = kept$env
   )
-  new_marginals(layout$cells, tally$law, tally$posterior, tally$text, source)
+  new_marginals(layout$cells, tally$law, tally$posterior, tally$text, origin)
 }
 
 #' The user's call with some arguments changed

@@ -93,8 +93,8 @@ read_amounts <- function(response) {
     "Replace each with a number, or with NA if it is unknown."
   )
   refuse_rows(
-    abs(x) > limits$magnitude, x, name, response$rows, "limit",
-    paste("numbers no larger in size than", limits$magnitude),
+    abs(x) > size_limits$magnitude, x, name, response$rows, "limit",
+    paste("numbers no larger in size than", size_limits$magnitude),
     "Rescale the outcome."
   )
   x

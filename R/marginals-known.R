@@ -136,7 +136,7 @@ marginals_normal <- function(mean, sd) {
 #' @export
 marginals_discrete <- function(values, prob) {
   values <- check_number(
-    values, "values", -limits$magnitude, limits$magnitude,
+    values, "values", -size_limits$magnitude, size_limits$magnitude,
     several = TRUE
   )
   table <- read_law_table(prob, "prob", "values")
@@ -199,14 +199,14 @@ known_marginals <- function(table, slots, law, posterior, type, text) {
       "the draws supplied"
     }
   )
-  source <- if (is.null(table$rows) && table$size[["rows"]] == 1) {
-    new_source("laws", quote(arm))
+  origin <- if (is.null(table$rows) && table$size[["rows"]] == 1) {
+    new_origin("laws", quote(arm))
   } else {
-    new_source(
+    new_origin(
       "laws", quote(arm), list(group = quote(group)), list(group = cells$groups)
     )
   }
-  new_marginals(cells, law, posterior, outcome, source)
+  new_marginals(cells, law, posterior, outcome, origin)
 }
 
 #' @param x A numeric vector over cells, or a matrix of cells x draws.
@@ -230,7 +230,7 @@ check_layers <- function(table, along, arg) {
       i = "Give rows x arms x {arg}, or arms x {arg} for one group."
     ))
   }
-  check_limit(
+  check_size(
     length(table$values), "values", "outcome values",
     "Use fewer values, or take the rows in batches."
   )

@@ -15,7 +15,7 @@ read_sd_table <- function(sd, mean) {
   }
   row <- match_margin(spread, mean, "rows")
   arm <- match_margin(spread, mean, "arms")
-  check_limit(
+  check_size(
     prod(mean$size[1:2], layers), "entries", "entries", "Use fewer draws."
   )
   values <- array(spread$values, spread$size[c("arms", "rows", "layers")])

@@ -101,12 +101,12 @@ check_table_size <- function(size, arg) {
       i = "It needs a row for each group or patient, and a column for each arm."
     ))
   }
-  check_limit(
+  check_size(
     size[["arms"]], "arms", "arms",
     "Put the groups or patients in rows, and the arms in columns."
   )
-  check_limit(prod(size[1:2]), "cells", "cells", "Take the rows in batches.")
-  check_limit(
+  check_size(prod(size[1:2]), "cells", "cells", "Take the rows in batches.")
+  check_size(
     prod(size), "entries", "entries", "Use fewer rows, draws or values."
   )
 }
@@ -198,8 +198,8 @@ slot_names <- function(table, at, found = NULL) {
 #' @param table A law table.
 #' @param min,max Numbers.
 #' @noRd
-check_table_range <- function(table, min = -limits$magnitude,
-                              max = limits$magnitude) {
+check_table_range <- function(table, min = -size_limits$magnitude,
+                              max = size_limits$magnitude) {
   x <- table$values
   # min() and max() scan without a copy, which range() would make.
   inside <- min(x, max, na.rm = TRUE) >= min && max(x, min, na.rm = TRUE) <= max

@@ -10,12 +10,12 @@
 #' @param law A list from `law_*()`.
 #' @param posterior A list from `posterior_*()`, or `NULL`.
 #' @param outcome A list from `new_outcome_text()`.
-#' @param source A list from `new_source()`.
+#' @param origin A list from `new_origin()`.
 #' @noRd
-new_marginals <- function(cells, law, posterior, outcome, source) {
+new_marginals <- function(cells, law, posterior, outcome, origin) {
   new_object("harm_marginals", list(
     cells = cells, law = law, posterior = posterior,
-    outcome = outcome, source = source
+    outcome = outcome, origin = origin
   ))
 }
 
@@ -46,7 +46,7 @@ new_outcome_text <- function(type, text, unit, posterior) {
 #' @param env An environment from `capture_variables()` with the functions and
 #'   constants that the terms name, or `NULL` where base R is enough.
 #' @noRd
-new_source <- function(kind, arm_term, group_terms = list(),
+new_origin <- function(kind, arm_term, group_terms = list(),
                        group_values = list(), notes = character(),
                        predictor = NULL, env = NULL) {
   list(

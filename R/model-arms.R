@@ -55,7 +55,7 @@ read_model_arms <- function(fitted, recipe, request) {
     check_columns(name, request$data, "data")
     values <- unique(request$data[[name]])
   }
-  check_limit(
+  check_size(
     length(values), "arms", "arms", "`arm` must name a column of arm labels."
   )
   read <- read_labels(values, name)

@@ -27,11 +27,11 @@ sample_parameters <- function(fitted, predictor, draws, seed, separated,
     ))
     return(list(draws = 0, text = paste0("none, as ", sample)))
   }
-  check_limit(
+  check_size(
     cells, "ranked_cells", "cells with posterior draws",
     "Use `by` with fewer groups, or `draws = 0`."
   )
-  check_limit(
+  check_size(
     cells * sample$draws * law_width(predictor), "entries",
     "stored draws", "Ask for fewer draws."
   )
@@ -71,7 +71,7 @@ draw_coefficients <- function(draws, centre, covariance, sd = NULL, df = NULL) {
   if (!all(is.finite(covariance))) {
     return("the model has no finite covariance matrix")
   }
-  check_limit(
+  check_size(
     draws * length(centre), "entries", "drawn coefficients",
     "Ask for fewer draws."
   )

@@ -47,7 +47,7 @@ patient_marginals <- function(fitted, predictor, patients, predictions,
 #' @noRd
 lay_out_patients <- function(predictor, patients, predictions, data) {
   arms <- predictor$arms$labels
-  check_limit(
+  check_size(
     as.double(length(patients$row)) * length(arms) * law_width(predictor),
     "values", "outcome values", "Take the rows in batches, or use `by`."
   )
@@ -99,7 +99,7 @@ patient_parts <- function(predictor, cells, value, posterior, text) {
   arm <- as.symbol(predictor$arms$name)
   list(
     cells = cells, law = predicted_law(predictor, value), posterior = posterior,
-    outcome = outcome, source = new_source("model", arm, predictor = predictor)
+    outcome = outcome, origin = new_origin("model", arm, predictor = predictor)
   )
 }
 
@@ -131,7 +131,7 @@ patient_posterior <- function(predictor, patients, sample, column) {
 }
 
 #' The laws of new patients, from marginals with a group for each patient
-#' @param marginals A marginals object whose source has a `predictor`.
+#' @param marginals A marginals object whose origin has a `predictor`.
 #' @param newdata Any object, as the user gave it.
 #' @return A list of `marginals`, for the rows that can be predicted; `row`,
 #'   their positions in `newdata`; and `arm`, their current arms as positions
@@ -139,7 +139,7 @@ patient_posterior <- function(predictor, patients, sample, column) {
 #' @noRd
 predict_marginals <- function(marginals, newdata) {
   check_patient_frame(newdata, "newdata")
-  predictor <- marginals$source$predictor
+  predictor <- marginals$origin$predictor
   with_context(
     {
       patients <- read_patients(predictor, newdata, "newdata")

@@ -55,7 +55,7 @@ read_polr_utility <- function(utility, levels) {
     return(as.double(seq_along(levels)))
   }
   values <- check_number(
-    utility, "utility", -limits$magnitude, limits$magnitude,
+    utility, "utility", -size_limits$magnitude, size_limits$magnitude,
     several = TRUE
   )
   position <- if (is.null(names(utility))) {

@@ -26,13 +26,13 @@ pooled_marginals <- function(fitted, predictor, patients, predictions,
   if (outcome$type == "normal") {
     outcome$type <- "discrete"
   }
-  source <- new_source(
+  origin <- new_origin(
     "model", as.symbol(predictor$arms$name), request$by$terms, layout$values,
     env = request$by$env
   )
   list(
     cells = layout$cells, law = law, posterior = posterior, outcome = outcome,
-    source = source
+    origin = origin
   )
 }
 
@@ -69,7 +69,7 @@ lay_out_groups <- function(predictor, patients, predictions, pool, request) {
   arms <- predictor$arms$labels
   groups <- patients$groups$levels
   size <- as.double(length(arms)) * length(groups)
-  check_limit(size, "cells", "cells", "Use fewer groups.")
+  check_size(size, "cells", "cells", "Use fewer groups.")
   flags <- lapply(predictions$flags, function(flag) {
     at <- which(flag, arr.ind = TRUE)
     tabulate((pool$group[at[, 2]] - 1L) * length(arms) + at[, 1], size) > 0
@@ -117,7 +117,7 @@ pooled_law <- function(predictor, value, pool, slots) {
     cell <- match((slots$group - 1L) * arms + slots$arm, sort(unique(slot)))
     return(predicted_law(predictor, pmin(t(total[cell, , drop = FALSE]), 1)))
   }
-  check_limit(
+  check_size(
     grid_points * length(slots$arm), "values", "outcome values",
     "Use fewer groups, or leave `by` out to score each patient."
   )

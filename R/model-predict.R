@@ -37,8 +37,8 @@ block_rows <- function(predictor) {
 predict_profiles <- function(predictor, patients, unsettled = NULL) {
   arms <- length(predictor$arms$labels)
   slots <- as.double(arms) * patients$profiles
-  check_limit(slots, "cells", "cells", "Take the rows in batches.")
-  check_limit(
+  check_size(slots, "cells", "cells", "Take the rows in batches.")
+  check_size(
     slots * law_width(predictor), "values", "outcome values",
     "Take the rows in batches."
   )
@@ -97,7 +97,7 @@ predict_block <- function(predictor, columns, rows, unsettled) {
 #' @param value A numeric vector or matrix of predictions.
 #' @noRd
 check_predictions <- function(value) {
-  if (anyNA(value) || max(value, -min(value)) > limits$magnitude) {
+  if (anyNA(value) || max(value, -min(value)) > size_limits$magnitude) {
     raise_error("model", c(
       "The model's predictions are missing or too large for some rows.",
       i = "Look for extreme covariates, and terms undefined under some arm."

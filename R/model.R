@@ -208,7 +208,7 @@ read_request <- function(data, arm, by, extrapolate, draws, seed) {
     data = data, arm = read_arm_name(arm, data), by = read_by(by, data),
     extrapolate = check_flag(extrapolate, "extrapolate"),
     draws = if (!is.null(draws)) {
-      check_number(draws, "draws", 0, limits$draws, whole = TRUE)
+      check_number(draws, "draws", 0, size_limits$draws, whole = TRUE)
     },
     seed = if (!is.null(seed)) {
       check_number(seed, "seed", -most, most, whole = TRUE)
@@ -232,7 +232,7 @@ model_marginals <- function(fitted, request) {
     ),
     harmpriority_note = function(note) notes <<- c(notes, note$text)
   )
-  parts$source$notes <- notes
+  parts$origin$notes <- notes
   do.call(new_marginals, parts)
 }
 

@@ -1,6 +1,6 @@
 # A change to what objects hold, or to the draws that a key gives, needs a new
-# version here and a migration in check_object().
-format_version <- 1L
+# version here and methods of `migrate()`, as in format-1.R.
+format_version <- 2L
 
 #' A result that can be saved
 #' @param class A string.
@@ -8,7 +8,6 @@ format_version <- 1L
 #' @noRd
 new_object <- function(class, fields) {
   fields <- c(list(format_version = format_version), fields)
-  fields$checksum <- .Call(C_checksum, fields)
   class(fields) <- class
   fields
 }
@@ -21,44 +20,53 @@ made_by <- c(
   harm_frontier = "harm_frontier()",
   harm_sensitivity = "harm_sensitivity()",
   harm_recovery = "simulate_recovery()",
+  harm_validation = "harm_validate()",
+  harm_simulation = "simulate_policy()",
+  harm_limit = "a limit_*() function",
+  harm_measure = "harm_beyond()",
+  harm_pooling = "pooling_prior()",
   harm_dependence = "a dep_*() function",
   harm_outcome = "an outcome_*() function",
   summary.harm_priority = "summary()"
 )
 
-#' Refuse anything but an intact object of one class
+#' An object of one class, in the current format
 #' @param x Any object.
 #' @param class A string, a name in `made_by`.
 #' @param arg A string, the argument's name.
 #' @noRd
-check_object <- function(x, class, arg = "x") {
+open_object <- function(x, class, arg = "x") {
   check_given(x, arg)
   if (!inherits(x, class)) {
     refuse_argument(x, arg, paste("the result of", made_by[[class]]))
   }
-  fields <- if (is.list(x)) unclass(x) else list()
-  version <- fields[["format_version"]]
-  if (rlang::is_scalar_integerish(version, TRUE) && version > format_version) {
+  version <- if (is.list(x)) .subset2(x, "format_version")
+  if (!rlang::is_scalar_integerish(version, TRUE) || version < 1) {
+    refuse_part("format_version")
+  }
+  if (version > format_version) {
     raise_error("version", c(
       "{.arg {arg}} has format version {version}, from a later harmpriority.",
       i = "Update the package to open it."
     ))
   }
-  # What a user adds to the list comes after the checksum.
-  covered <- seq_len(match("checksum", names(fields), 1L) - 1L)
-  if (!identical(fields[["checksum"]], .Call(C_checksum, fields[covered]))) {
-    refuse_damaged(arg)
-  }
-  invisible(x)
+  if (version < format_version) migrate(x) else x
 }
 
-#' The C code calls this too
-#' @param what A string that names the object, or the part of it at fault.
+#' An object of an earlier format, in the current one
+#' @param x An object from `new_object()`.
 #' @noRd
-refuse_damaged <- function(what) {
+migrate <- function(x) {
+  UseMethod("migrate")
+}
+
+#' Stop at a part that fails a precondition; the C code calls this too
+#' @param part A string, its name.
+#' @noRd
+refuse_part <- function(part) {
   raise_error("damaged", c(
-    "{.arg {what}} is not as harmpriority made it.",
-    i = "Results cannot be edited. Make the object again."
+    "harmpriority met an internal value that it cannot use: {.field {part}}.",
+    i = "Unless an object was edited, this is a bug. Please report it."
   ))
 }
 
@@ -74,16 +82,16 @@ new_table <- function(columns, rows = length(columns[[1]])) {
 
 #' Lists of like columns, one below another
 #' @param parts A list of named lists of vectors.
-#' @param key A string or `NULL`: the name of a first column to make from the
+#' @param by A string or `NULL`: the name of a first column to make from the
 #'   names of `parts`.
 #' @noRd
-stack_columns <- function(parts, key = NULL) {
+stack_columns <- function(parts, by = NULL) {
   columns <- lapply(rlang::set_names(names(parts[[1]])), function(name) {
     unlist(lapply(parts, `[[`, name), use.names = FALSE)
   })
-  if (is.null(key)) {
+  if (is.null(by)) {
     return(columns)
   }
   rows <- vapply(parts, function(part) length(part[[1]]), 1)
-  c(rlang::set_names(list(rep(names(parts), rows)), key), columns)
+  c(rlang::set_names(list(rep(names(parts), rows)), by), columns)
 }

@@ -39,7 +39,7 @@
 #' @export
 outcome_ordinal <- function(utility = NULL, prior = NULL) {
   if (!is.null(utility)) {
-    size <- limits$magnitude
+    size <- size_limits$magnitude
     values <- check_number(utility, "utility", -size, size, several = TRUE)
     if (all(values == values[1])) {
       refuse_argument(utility, "utility", "two or more different numbers")
@@ -196,7 +196,7 @@ tally_outcome.harm_ordinal <- function(outcome, reading, layout, estimate) {
   merged <- match(reading$utility, values)
   width <- length(values)
   cells <- length(layout$size)
-  check_limit(
+  check_size(
     as.double(width) * cells, "values", "categories over all cells",
     "Use fewer categories or groups, or outcome_empirical()."
   )

@@ -37,7 +37,7 @@
 #' )
 #' @export
 outcome_survival <- function(horizon) {
-  horizon <- check_number(horizon, "horizon", 0, limits$magnitude)
+  horizon <- check_number(horizon, "horizon", 0, size_limits$magnitude)
   if (horizon == 0) {
     refuse_argument(horizon, "horizon", "above 0")
   }

@@ -55,7 +55,7 @@ check_outcome <- function(outcome) {
       i = "The outcome's column goes on the left of the formula."
     ))
   }
-  check_object(outcome, "harm_outcome", "outcome")
+  open_object(outcome, "harm_outcome", "outcome")
 }
 
 #' Refuse a left side that an outcome type can't read
@@ -168,7 +168,7 @@ outcome_call <- function(outcome) {
 
 #' @export
 print.harm_outcome <- function(x, ...) {
-  check_object(x, "harm_outcome")
+  x <- open_object(x, "harm_outcome")
   check_dots(..., .passed = print_arguments)
   cat("Outcome type: ", deparse1(outcome_call(x)), "\n", sep = "")
   invisible(x)

@@ -41,7 +41,7 @@
 #' plot(fit, type = "scores")
 #' @export
 plot.harm_priority <- function(x, type = NULL, score = NULL, n = NULL, ...) {
-  check_object(x, "harm_priority")
+  x <- open_object(x, "harm_priority")
   check_dots(...)
   fit_plot(x, type, score, n)
 }
@@ -50,7 +50,7 @@ plot.harm_priority <- function(x, type = NULL, score = NULL, n = NULL, ...) {
 #' @export
 autoplot.harm_priority <- function(object, type = NULL, score = NULL, n = NULL,
                                    ...) {
-  check_object(object, "harm_priority", "object")
+  object <- open_object(object, "harm_priority", "object")
   check_dots(...)
   fit_plot(object, type, score, n)
 }
@@ -67,7 +67,7 @@ fit_plot <- function(fit, type, score, n) {
     scores <- choose_scores(fit, score %||% names(fit$dependence))
     return(scores_plot(fit, scores, if (!is.null(n)) check_rows(n)))
   }
-  check_drawn(fit)
+  fit <- open_drawn(fit)
   scores <- choose_scores(fit, score)
   rows <- leading_rows(fit, scores, check_rows(n %||% 30))
   switch(type,

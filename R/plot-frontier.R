@@ -27,7 +27,7 @@
 #' plot(harm_frontier(known, truth = list(dep_frechet(), dep_odds_ratio(2))))
 #' @export
 plot.harm_frontier <- function(x, score = NULL, n = NULL, bands = TRUE, ...) {
-  check_object(x, "harm_frontier")
+  x <- open_object(x, "harm_frontier")
   check_dots(...)
   frontier_plot(x, score, n, bands)
 }
@@ -36,7 +36,7 @@ plot.harm_frontier <- function(x, score = NULL, n = NULL, bands = TRUE, ...) {
 #' @export
 autoplot.harm_frontier <- function(object, score = NULL, n = NULL, bands = TRUE,
                                    ...) {
-  check_object(object, "harm_frontier", "object")
+  object <- open_object(object, "harm_frontier", "object")
   check_dots(...)
   frontier_plot(object, score, n, bands)
 }

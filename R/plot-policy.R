@@ -19,7 +19,7 @@
 #' plot(policy, by_group = FALSE)
 #' @export
 plot.harm_policy <- function(x, by_group = NULL, ...) {
-  check_object(x, "harm_policy")
+  x <- open_object(x, "harm_policy")
   check_dots(...)
   policy_plot(x, by_group)
 }
@@ -27,7 +27,7 @@ plot.harm_policy <- function(x, by_group = NULL, ...) {
 #' @rdname plot.harm_policy
 #' @export
 autoplot.harm_policy <- function(object, by_group = NULL, ...) {
-  check_object(object, "harm_policy", "object")
+  object <- open_object(object, "harm_policy", "object")
   check_dots(...)
   policy_plot(object, by_group)
 }

@@ -24,7 +24,7 @@
 #' plot(study, type = "agreement")
 #' @export
 plot.harm_recovery <- function(x, type = c("top", "tau", "agreement"), ...) {
-  check_object(x, "harm_recovery")
+  x <- open_object(x, "harm_recovery")
   check_dots(...)
   recovery_plot(x, type)
 }
@@ -33,7 +33,7 @@ plot.harm_recovery <- function(x, type = c("top", "tau", "agreement"), ...) {
 #' @export
 autoplot.harm_recovery <- function(object, type = c("top", "tau", "agreement"),
                                    ...) {
-  check_object(object, "harm_recovery", "object")
+  object <- open_object(object, "harm_recovery", "object")
   check_dots(...)
   recovery_plot(object, type)
 }

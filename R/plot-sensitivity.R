@@ -19,7 +19,7 @@
 #' plot(harm_sensitivity(fit))
 #' @export
 plot.harm_sensitivity <- function(x, n = 8, ...) {
-  check_object(x, "harm_sensitivity")
+  x <- open_object(x, "harm_sensitivity")
   check_dots(...)
   sensitivity_plot(x, n)
 }
@@ -27,7 +27,7 @@ plot.harm_sensitivity <- function(x, n = 8, ...) {
 #' @rdname plot.harm_sensitivity
 #' @export
 autoplot.harm_sensitivity <- function(object, n = 8, ...) {
-  check_object(object, "harm_sensitivity", "object")
+  object <- open_object(object, "harm_sensitivity", "object")
   check_dots(...)
   sensitivity_plot(object, n)
 }

@@ -30,7 +30,7 @@
 #' plot(tiers, score = "frechet")
 #' @export
 plot.harm_tiers <- function(x, score = NULL, n = NULL, depth = NULL, ...) {
-  check_object(x, "harm_tiers")
+  x <- open_object(x, "harm_tiers")
   check_dots(...)
   tiers_plot(x, score, n, depth)
 }
@@ -39,7 +39,7 @@ plot.harm_tiers <- function(x, score = NULL, n = NULL, depth = NULL, ...) {
 #' @export
 autoplot.harm_tiers <- function(object, score = NULL, n = NULL, depth = NULL,
                                 ...) {
-  check_object(object, "harm_tiers", "object")
+  object <- open_object(object, "harm_tiers", "object")
   check_dots(...)
   tiers_plot(object, score, n, depth)
 }

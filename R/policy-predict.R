@@ -27,7 +27,7 @@
 #' round(predict(policy, data.frame(subtype = c("TN", "HR+HER2-"))), 2)
 #' @export
 predict.harm_policy <- function(object, newdata = NULL, arm = NULL, ...) {
-  check_object(object, "harm_policy", "object")
+  object <- open_object(object, "harm_policy", "object")
   check_dots(...)
   fitted <- object$fit$marginals
   if (inherits(newdata, "harm_marginals")) {
@@ -48,7 +48,7 @@ predict.harm_policy <- function(object, newdata = NULL, arm = NULL, ...) {
   check_entries(
     nrow(newdata) * length(fitted$cells$arms), "Predict fewer rows at a time."
   )
-  if (is.null(fitted$source$predictor)) {
+  if (is.null(fitted$origin$predictor)) {
     predict_groups(object, locate_rows(fitted, newdata))
   } else {
     predict_patients(object, newdata)
@@ -101,7 +101,7 @@ predict_patients <- function(policy, newdata) {
 #' @param arm Any object: the user's argument.
 #' @noRd
 predict_laws <- function(policy, marginals, arm) {
-  check_object(marginals, "harm_marginals", "newdata")
+  marginals <- open_object(marginals, "harm_marginals", "newdata")
   fitted <- policy$fit$marginals
   if ((marginals$law$kind == "binary") != (fitted$law$kind == "binary")) {
     raise_error("newdata", paste(

@@ -77,13 +77,13 @@
 #' @export
 harm_policy <- function(fit, budget, baseline = NULL, population = NULL,
                         score = NULL, confidence = NULL, level = 0.95) {
-  check_object(fit, "harm_priority", "fit")
+  fit <- open_object(fit, "harm_priority", "fit")
   budget <- check_number(budget, "budget", 0)
   score <- choose_scores(fit, score, several = FALSE)
   level <- check_probability(level, "level")
   if (!is.null(confidence)) {
     confidence <- check_probability(confidence, "confidence")
-    check_drawn(fit)
+    fit <- open_drawn(fit)
   }
   allocation <- read_allocation(fit, baseline, population)
   sources <- find_sources(allocation, fit$marginals$cells)
@@ -235,7 +235,7 @@ is_optimal <- function(fit, score, sources) {
 #' @rdname harm_policy
 #' @export
 tidy.harm_policy <- function(x, ...) {
-  check_object(x, "harm_policy")
+  x <- open_object(x, "harm_policy")
   check_dots(...)
   cells <- x$fit$marginals$cells
   sources <- find_sources(x$allocation, cells)$cell
@@ -261,7 +261,7 @@ summary.harm_policy <- function(object, ...) {
 #' @rdname harm_policy
 #' @export
 glance.harm_policy <- function(x, ...) {
-  check_object(x, "harm_policy")
+  x <- open_object(x, "harm_policy")
   check_dots(...)
   x <- unclass(x)
   new_table(c(

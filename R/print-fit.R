@@ -1,7 +1,7 @@
 #' @rdname harm_priority-methods
 #' @export
 print.harm_priority <- function(x, n = 8, score = NULL, ...) {
-  check_object(x, "harm_priority")
+  x <- open_object(x, "harm_priority")
   check_dots(..., .passed = print_arguments)
   n <- check_rows(n)
   score <- choose_scores(x, score, several = FALSE)
@@ -15,7 +15,7 @@ print.harm_priority <- function(x, n = 8, score = NULL, ...) {
 #' @rdname harm_priority-methods
 #' @export
 summary.harm_priority <- function(object, n = 30, ...) {
-  check_object(object, "harm_priority", "object")
+  object <- open_object(object, "harm_priority", "object")
   check_dots(...)
   n <- check_rows(n)
   estimates <- point_estimates(object)
@@ -31,7 +31,7 @@ summary.harm_priority <- function(object, n = 30, ...) {
 
 #' @export
 print.summary.harm_priority <- function(x, ...) {
-  check_object(x, "summary.harm_priority")
+  x <- open_object(x, "summary.harm_priority")
   check_dots(..., .passed = print_arguments)
   say_fit_header(x$fields)
   for (score in names(x$rankings)) {

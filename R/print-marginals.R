@@ -18,7 +18,7 @@ NULL
 #' @rdname harm_marginals-methods
 #' @export
 tidy.harm_marginals <- function(x, ...) {
-  check_object(x, "harm_marginals")
+  x <- open_object(x, "harm_marginals")
   check_dots(...)
   check_entries(4 * length(x$cells$arm), "Take fewer rows at a time.")
   new_table(c(cell_columns(x$cells), cell_means(x)))
@@ -35,7 +35,7 @@ as.data.frame.harm_marginals <- function(x, row.names = NULL, optional = FALSE,
 #' @rdname harm_marginals-methods
 #' @export
 print.harm_marginals <- function(x, n = 10, ...) {
-  check_object(x, "harm_marginals")
+  x <- open_object(x, "harm_marginals")
   check_dots(..., .passed = print_arguments)
   count <- length(x$cells$arm)
   shown <- seq_len(min(check_rows(n), count))
@@ -72,5 +72,5 @@ size_fields <- function(marginals) {
       }
     ))
   }
-  c(size, unname(marginals$source$notes))
+  c(size, unname(marginals$origin$notes))
 }

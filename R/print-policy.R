@@ -1,7 +1,7 @@
 #' @rdname harm_policy
 #' @export
 print.harm_policy <- function(x, n = 10, ...) {
-  check_object(x, "harm_policy")
+  x <- open_object(x, "harm_policy")
   check_dots(..., .passed = print_arguments)
   n <- check_rows(n)
   units <- amount_units(x$fit)

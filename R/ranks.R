@@ -40,7 +40,7 @@
 #' @export
 rank_summary <- function(fit, score = NULL,
                          method = c("auto", "exact", "draws")) {
-  check_drawn(fit)
+  fit <- open_drawn(fit)
   scores <- choose_scores(fit, score)
   exact <- exact_results(fit, scores, method, dominance = FALSE)
   labels <- cell_columns(fit$marginals$cells)
@@ -61,7 +61,7 @@ summary_columns <- c(
 #' @rdname rank_summary
 #' @export
 rank_probs <- function(fit, score = NULL) {
-  check_drawn(fit)
+  fit <- open_drawn(fit)
   score <- choose_scores(fit, score, several = FALSE)
   probs <- fit$counts[[score]]$rank_probs %||%
     tally_draws(fit, score, c("summary", "rank_probs"))[[1]]$rank_probs
@@ -72,7 +72,7 @@ rank_probs <- function(fit, score = NULL) {
 #' @rdname rank_summary
 #' @export
 rank_draws <- function(fit, score = NULL, what = c("rank", "priority")) {
-  check_drawn(fit)
+  fit <- open_drawn(fit)
   score <- choose_scores(fit, score, several = FALSE)
   what <- check_choice(what, "what", c("rank", "priority"))
   check_entries(
@@ -88,7 +88,7 @@ rank_draws <- function(fit, score = NULL, what = c("rank", "priority")) {
 #' @export
 dominance_probs <- function(fit, score = NULL,
                             method = c("auto", "exact", "draws")) {
-  check_drawn(fit)
+  fit <- open_drawn(fit)
   score <- choose_scores(fit, score, several = FALSE)
   probs <- exact_results(fit, score, method)$dominance[[1]] %||%
     (count_wins(fit, score) / fit$draws)
@@ -98,8 +98,8 @@ dominance_probs <- function(fit, score = NULL,
 
 #' @param fit Any object, which must be a fit with posterior draws.
 #' @noRd
-check_drawn <- function(fit) {
-  check_object(fit, "harm_priority", "fit")
+open_drawn <- function(fit) {
+  fit <- open_object(fit, "harm_priority", "fit")
   if (fit$draws == 0) {
     raise_error("no_draws", c(
       "{.arg fit} has no posterior draws.",
@@ -110,6 +110,7 @@ check_drawn <- function(fit) {
       }
     ))
   }
+  fit
 }
 
 #' @param fit A `harm_priority` object.

@@ -21,7 +21,7 @@
 recovery_sample_size <- function(fit, target = 0.8, metric = "tau",
                                  score = NULL, replicates = 1000, max_n = 1e6,
                                  seed = NULL) {
-  check_object(fit, "harm_priority", "fit")
+  fit <- open_object(fit, "harm_priority", "fit")
   target <- check_number(target, "target", 0, 1)
   scores <- choose_scores(fit, score)
   max_n <- check_number(max_n, "max_n", 1, 1e9, whole = TRUE)

@@ -1,7 +1,7 @@
 #' @rdname simulate_recovery
 #' @export
 summary.harm_recovery <- function(object, pairs = FALSE, ...) {
-  check_object(object, "harm_recovery", "object")
+  object <- open_object(object, "harm_recovery", "object")
   check_dots(...)
   if (check_flag(pairs, "pairs")) {
     return(new_table(summarise_replicates(object$tau, "truth", stats::median)))
@@ -63,7 +63,7 @@ tidy.harm_recovery <- function(x, pairs = FALSE, ...) {
 #' @export
 as.data.frame.harm_recovery <- function(x, row.names = NULL, optional = FALSE,
                                         ...) {
-  check_object(x, "harm_recovery")
+  x <- open_object(x, "harm_recovery")
   check_dots(..., .passed = frame_arguments)
   tau <- replicate_labels(x$tau, "truth")
   tau$metric <- rep("tau", length(tau$n))

@@ -56,7 +56,7 @@
 simulate_recovery <- function(fit, n = c(25, 50, 100, 250, 1000),
                               observed = TRUE, replicates = 1000,
                               top = c(3, 6, 12), seed = NULL) {
-  check_object(fit, "harm_priority", "fit")
+  fit <- open_object(fit, "harm_priority", "fit")
   cells <- fit$marginals$cells
   observed <- check_flag(observed, "observed") &&
     !(missing(observed) && is.null(cells[["n"]]))
@@ -132,8 +132,8 @@ choose_top <- function(top, candidates, default) {
 #' @noRd
 new_study <- function(fit, replicates, seed) {
   replicates <- check_number(replicates, "replicates", 1, whole = TRUE)
-  check_limit(replicates, "draws", "replicates", "A few thousand are enough.")
-  if (fit$marginals$source$kind == "model") {
+  check_size(replicates, "draws", "replicates", "A few thousand are enough.")
+  if (fit$marginals$origin$kind == "model") {
     raise_error("recovery", c(
       "A trial cannot be simulated from a model's predictions.",
       i = "Fit with a formula, as {.code harm_priority(y ~ arm | group, data)}."
@@ -148,7 +148,7 @@ new_study <- function(fit, replicates, seed) {
     ))
   }
   truth <- unclass(fit)[policy_needs]
-  if (fit$marginals$source$kind == "laws") {
+  if (fit$marginals$origin$kind == "laws") {
     truth$marginals$posterior <- cellwise_analysis(fit$marginals$law)
   }
   list(

@@ -113,7 +113,9 @@ move_columns <- function(cells, moves) {
 #' @noRd
 cell_means <- function(marginals) {
   cells <- marginals$cells
-  problem <- list(group = cells$group, law = marginals$law, lower = FALSE)
+  problem <- list(
+    group = cells$group, law = marginals$law, lower_is_better = FALSE
+  )
   list(
     n = cells[["n"]] %||% rep(NA_real_, length(cells$arm)),
     mean = .Call(C_means, problem, core_host())

@@ -28,7 +28,7 @@
 #' head(tidy(harm_sensitivity(fit, correlation = c(-0.5, 0, 0.5))))
 #' @export
 harm_sensitivity <- function(fit, odds_ratio = NULL, correlation = NULL) {
-  check_object(fit, "harm_priority", "fit")
+  fit <- open_object(fit, "harm_priority", "fit")
   grid <- sensitivity_grid(odds_ratio, correlation)
   cells <- fit$marginals$cells
   check_entries(
@@ -130,7 +130,7 @@ bisect_change <- function(ends, leader, top_at, between) {
 #' @rdname harm_sensitivity
 #' @export
 tidy.harm_sensitivity <- function(x, ...) {
-  check_object(x, "harm_sensitivity")
+  x <- open_object(x, "harm_sensitivity")
   check_dots(...)
   new_table(unclass(x)[c("lower", "group", "arm", "harm", "priority", "rank")])
 }
@@ -146,7 +146,7 @@ as.data.frame.harm_sensitivity <- function(x, row.names = NULL,
 #' @rdname harm_sensitivity
 #' @export
 print.harm_sensitivity <- function(x, n = 10, ...) {
-  check_object(x, "harm_sensitivity")
+  x <- open_object(x, "harm_sensitivity")
   check_dots(..., .passed = print_arguments)
   n <- check_rows(n)
   bound <- if (x$family == "gaussian") "correlation" else "odds ratio"

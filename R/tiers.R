@@ -48,7 +48,7 @@
 priority_tiers <- function(fit, alpha = 0.3, score = NULL,
                            method = c("auto", "exact", "draws"),
                            max_draws = NULL) {
-  check_drawn(fit)
+  fit <- open_drawn(fit)
   if (!rlang::is_bare_numeric(alpha, 1) || !isTRUE(alpha > 0 & alpha <= 0.5)) {
     refuse_argument(alpha, "alpha", "a number above 0, up to 0.5")
   }
@@ -86,10 +86,10 @@ priority_tiers <- function(fit, alpha = 0.3, score = NULL,
 #' @noRd
 plan_looks <- function(fit, max_draws) {
   most <- check_number(
-    max_draws %||% min(32 * fit$draws, limits$draws), "max_draws", fit$draws,
-    whole = TRUE
+    max_draws %||% min(32 * fit$draws, size_limits$draws), "max_draws",
+    fit$draws, whole = TRUE
   )
-  check_limit(most, "draws", "draws", "Choose a smaller max_draws.")
+  check_size(most, "draws", "draws", "Choose a smaller max_draws.")
   most <- min(most, available_draws(fit$marginals))
   unique(pmin(fit$draws * 2^(0:ceiling(log2(most / fit$draws))), most))
 }
@@ -188,7 +188,7 @@ warn_of_cycles <- function(component, cells, score) {
 #' @rdname priority_tiers
 #' @export
 tidy.harm_tiers <- function(x, ...) {
-  check_object(x, "harm_tiers")
+  x <- open_object(x, "harm_tiers")
   check_dots(...)
   columns <- c("score", "group", "arm", "tier", "prob_best", "settled")
   new_table(unclass(x)[columns])
@@ -205,7 +205,7 @@ as.data.frame.harm_tiers <- function(x, row.names = NULL, optional = FALSE,
 #' @rdname priority_tiers
 #' @export
 print.harm_tiers <- function(x, n = 20, ...) {
-  check_object(x, "harm_tiers")
+  x <- open_object(x, "harm_tiers")
   check_dots(..., .passed = print_arguments)
   n <- check_rows(n)
   say(

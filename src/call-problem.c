@@ -63,7 +63,7 @@ hp_laws call_laws(SEXP problem) {
   const char *const kinds[] = {"binary", "normal", "discrete", NULL};
   SEXP law = call_field(problem, "law");
   hp_laws laws = {.kind = (hp_law_kind)call_choice(law, "kind", kinds),
-                  .sign = call_flag(problem, "lower") ? -1 : 1};
+                  .sign = call_flag(problem, "lower_is_better") ? -1 : 1};
   read_groups(problem, &laws);
   if (laws.kind == HP_BINARY) {
     const double *values = call_doubles(law, "values", 2, -most, most);

@@ -12,7 +12,7 @@ void call_refuse(const char *what) {
   SEXP find = PROTECT(Rf_lang2(Rf_install("getNamespace"), package));
   SEXP home = PROTECT(Rf_eval(find, R_BaseEnv));
   SEXP name = PROTECT(Rf_mkString(what));
-  Rf_eval(PROTECT(Rf_lang2(Rf_install("refuse_damaged"), name)), home);
+  Rf_eval(PROTECT(Rf_lang2(Rf_install("refuse_part"), name)), home);
   UNPROTECT(5);
   Rf_error("`%s` is not valid", what);
 }

@@ -3,11 +3,8 @@
 #ifndef HP_CALL_H
 #define HP_CALL_H
 
-#define R_NO_REMAP
-#define STRICT_R_HEADERS
-#include <Rinternals.h>
-
 #include "posterior.h"
+#include "routines.h"
 #include "score.h"
 
 /* Signals a classed R error that names `what` as invalid, unless `ok`. */
@@ -43,20 +40,5 @@ uint64_t call_key(SEXP problem);
 /* A custom measure calls R, so this may take `host` down to one thread. */
 hp_scores call_scores(SEXP problem, const hp_laws *laws, hp_host *host);
 hp_moves call_moves(SEXP request, const hp_laws *laws);
-
-SEXP call_means(SEXP problem, SEXP host);
-SEXP call_estimate(SEXP problem, SEXP host);
-SEXP call_pairs(SEXP problem, SEXP request, SEXP host);
-SEXP call_dominated(SEXP problem, SEXP host);
-SEXP call_kendall(SEXP request, SEXP host);
-SEXP call_tally(SEXP problem, SEXP request, SEXP host);
-SEXP call_exact(SEXP problem, SEXP request, SEXP host);
-SEXP call_heights(SEXP request, SEXP host);
-SEXP call_recover(SEXP problem, SEXP request, SEXP host);
-SEXP call_path(SEXP problem, SEXP request, SEXP host);
-SEXP call_slopes(SEXP request);
-SEXP call_route(SEXP problem, SEXP request, SEXP host);
-SEXP call_standardise(SEXP request);
-SEXP call_checksum(SEXP object);
 
 #endif

@@ -1,4 +1,4 @@
-#include "call.h"
+#include "routines.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
@@ -8,12 +8,24 @@
 #define ROUTINE(name, arguments)                                               \
   { #name, (DL_FUNC)(void (*)(void))call_##name, arguments }
 
+/* tools/register-routines.R writes this list. */
 static const R_CallMethodDef routines[] = {
-    ROUTINE(checksum, 1),    ROUTINE(dominated, 2), ROUTINE(estimate, 2),
-    ROUTINE(exact, 3),       ROUTINE(heights, 2),   ROUTINE(kendall, 2),
-    ROUTINE(means, 2),       ROUTINE(pairs, 3),     ROUTINE(path, 3),
-    ROUTINE(recover, 3),     ROUTINE(route, 3),     ROUTINE(slopes, 1),
-    ROUTINE(standardise, 1), ROUTINE(tally, 3),     {NULL, NULL, 0}};
+    /* clang-format off */
+    ROUTINE(dominated, 2),
+    ROUTINE(estimate, 2),
+    ROUTINE(exact, 3),
+    ROUTINE(heights, 2),
+    ROUTINE(kendall, 2),
+    ROUTINE(means, 2),
+    ROUTINE(pairs, 3),
+    ROUTINE(path, 3),
+    ROUTINE(recover, 3),
+    ROUTINE(route, 3),
+    ROUTINE(slopes, 1),
+    ROUTINE(standardise, 1),
+    ROUTINE(tally, 3),
+    /* clang-format on */
+    {NULL, NULL, 0}};
 
 attribute_visible void R_init_harmpriority(DllInfo *dll);
 

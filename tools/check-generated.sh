@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
-# Fails unless man/ and NAMESPACE are what roxygen2 makes of the sources, and
-# it makes them without complaint.
+# Fails unless the generated files are what `make document` makes of the
+# sources, and roxygen2 has no complaint.
 set -euo pipefail
 copy=.build/generated
 log=.build/generated.log
 
 tools/copy-sources.sh $copy
 rm -f $copy/man/*.Rd
+(cd $copy && Rscript tools/register-routines.R)
+diff -ru -x '*.o' -x '*.so' src $copy/src
 tools/quietly.sh $log Rscript -e "options(warn = 1); roxygen2::roxygenise('$copy')"
 
 if ! diff -ru man $copy/man || ! diff -u NAMESPACE $copy/NAMESPACE; then

@@ -38,7 +38,7 @@ for (name in utils::lsf.str(home)) {
     utils::assignInNamespace(name, fun, home)
   }
 }
-utils::assignInNamespace("refuse_damaged", spare(home$refuse_damaged), home)
+utils::assignInNamespace("refuse_part", spare(home$refuse_part), home)
 source("tools/test.R")
 stopifnot(tortured_calls > 0)
 message(tortured_calls, " calls into C ran under gctorture")

@@ -10,9 +10,8 @@ folder <- if (length(script) == 1) {
 }
 source(file.path(folder, "measure.R"))
 
-parts <- c(
-  "draws", "scale", "continuous", "policy", "model", "recovery", "interrupt"
-)
+parts <- sub("[.]R$", "", list.files(folder, "[.]R$"))
+parts <- setdiff(parts, c("measure", "run"))
 chosen <- commandArgs(trailingOnly = TRUE)
 cat(R.version.string, "on", R.version$platform, "\n")
 if (length(chosen) > 0) {

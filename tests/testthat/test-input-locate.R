@@ -8,7 +8,7 @@ test_that("a trial's own rows are found in their cells", {
     read$cells$groups[rows$group],
     paste(trial$site, trial$died, trial$time > 5, sep = " / ")
   )
-  expect_null(read$source$env)
+  expect_null(read$origin$env)
 })
 
 test_that("labels match loosely, and missing ones give NA", {

@@ -9,7 +9,7 @@ test_that("binary laws run by group, then arm, in the order given", {
   ))
   expect_identical(x$law, law_binary(c(0.2, 0.35, 0.5, 0.15, 0.3)))
   expect_null(x$posterior)
-  expect_identical(x$source, new_source(
+  expect_identical(x$origin, new_origin(
     "laws", quote(arm), list(group = quote(group)),
     list(group = c("young", "old"))
   ))

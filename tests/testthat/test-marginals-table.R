@@ -1,7 +1,7 @@
 test_that("a vector or one unnamed row is the group \"all\"", {
   x <- marginals_binary(c(a = 0.1, b = 0.2))
   expect_identical(x$cells$groups, "all")
-  expect_identical(x$source, new_source("laws", quote(arm)))
+  expect_identical(x$origin, new_origin("laws", quote(arm)))
   expect_identical(marginals_binary(cbind(a = 0.1, b = 0.2)), x)
   expect_identical(marginals_binary(data.frame(a = 0.1, b = 0.2)), x)
   expect_identical(marginals_binary(tapply(1:2 / 10, c("a", "b"), mean)), x)

@@ -8,7 +8,7 @@ expect_gap_named <- function(model) {
     class = "harmpriority_message_aliased"
   )
   testthat::expect_identical(x$cells$arm, c(1:2, 1:3))
-  testthat::expect_match(x$source$notes, "aliased")
+  testthat::expect_match(x$origin$notes, "aliased")
   x
 }
 
@@ -46,5 +46,5 @@ test_that("rows whose own arm has no prediction are dropped", {
   model <- lm(score ~ arm * site, gap)
   x <- suppressMessages(marginals_model(model, trial, "arm"))
   expect_identical(x$cells$groups, rownames(gap))
-  expect_match(x$source$notes[2], paste("Dropped", 300 - nrow(gap), "rows"))
+  expect_match(x$origin$notes[2], paste("Dropped", 300 - nrow(gap), "rows"))
 })

@@ -7,7 +7,7 @@ test_that("each row is a group, counted at its own arm", {
   expect_identical(x$cells$arms, c("ctl", "b", "a"))
   expect_identical(x$cells$n, c(diag(3)[, trial$arm[c(5, 9)]]))
   expect_null(x$posterior)
-  expect_identical(x$source$kind, "model")
+  expect_identical(x$origin$kind, "model")
   rownames(trial) <- paste0("p", 1:300)
   x <- marginals_model(model, trial[-1], "arm")
   expect_identical(x$cells$groups, rownames(trial))
@@ -73,7 +73,7 @@ test_that("predictors are small, and work in a new process", {
   }
   fits <- suppressWarnings(fit_beside_data(trial))
   for (x in fits) {
-    expect_lt(length(serialize(x$source, NULL)), 1e5)
+    expect_lt(length(serialize(x$origin, NULL)), 1e5)
   }
   skip_on_cran()
   expect_equal(predict_elsewhere(fits, trial), lapply(fits, `[[`, "law"))

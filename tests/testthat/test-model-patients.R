@@ -50,7 +50,7 @@ test_that("rows that lack a covariate, arm or group are dropped, and noted", {
     x <- marginals_model(model, trial, "arm", ~site, draws = 0),
     class = "harmpriority_message_dropped"
   )
-  expect_identical(x$source$notes, "Dropped 3 rows with a missing value.")
+  expect_identical(x$origin$notes, "Dropped 3 rows with a missing value.")
   expect_equal(law_means(x), g_computation(model, trial[-(1:3), ]))
   expect_error(
     marginals_model(model, trial[1:2, ], "arm"),
@@ -62,7 +62,7 @@ test_that("by crosses its terms, given as a formula or as names", {
   model <- lm(score ~ arm + age, trial)
   pooled <- function(by) marginals_model(model, trial, "arm", by, draws = 0)
   x <- pooled(~ site + I(age > 50))
-  expect_identical(x$source$group_values, list(
+  expect_identical(x$origin$group_values, list(
     site = rep(c("north", "south"), each = 2),
     "I(age > 50)" = rep(c("FALSE", "TRUE"), 2)
   ))
@@ -70,7 +70,7 @@ test_that("by crosses its terms, given as a formula or as names", {
   expect_equal(law_means(x), g_computation(model, trial, group))
   expect_identical(pooled(c("site", "cured")), pooled(~ site + cured))
   expect_identical(pooled(~1)$cells$groups, "all")
-  expect_length(pooled(~1)$source$group_terms, 0)
+  expect_length(pooled(~1)$origin$group_terms, 0)
   expect_error(pooled(~ site + arm), class = "harmpriority_error_argument")
 })
 

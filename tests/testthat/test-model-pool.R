@@ -6,8 +6,8 @@ test_that("standardised means equal g-computation by hand", {
   expect_equal(x$law$prob, g_computation(model, trial, type = "response"))
   expect_equal(x$cells$n, c(table(trial$arm, trial$site)))
   expect_identical(dim(x$posterior$prob), c(6L, 2000L))
-  expect_identical(x$source$group_terms, list(site = quote(site)))
-  expect_null(x$source$predictor)
+  expect_identical(x$origin$group_terms, list(site = quote(site)))
+  expect_null(x$origin$predictor)
 })
 
 test_that("an arm never seen in a group needs extrapolate = TRUE", {
@@ -35,7 +35,7 @@ test_that("a group whose rows are all dropped is gone", {
   trial$age[1:2] <- NA
   model <- glm(cured ~ arm + age, binomial, trial)
   x <- suppressMessages(marginals_model(model, trial, "arm", ~site))
-  expect_identical(x$source$group_values, list(site = c("north", "south")))
+  expect_identical(x$origin$group_values, list(site = c("north", "south")))
   expect_equal(
     x$law$prob, g_computation(model, trial[-(1:2), ], type = "response")
   )

@@ -3,7 +3,7 @@ logistic <- glm(cured ~ arm * site + age, binomial, trial)
 
 test_that("the arm may be a string, a bare name or a formula", {
   x <- marginals_model(logistic, trial, "arm")
-  expect_identical(x$source$arm_term, quote(arm))
+  expect_identical(x$origin$arm_term, quote(arm))
   site <- "arm"
   expect_equal(marginals_model(logistic, trial, arm), x)
   expect_equal(marginals_model(logistic, trial, ~arm), x)

@@ -19,7 +19,7 @@
 #' @name harmpriority-limits
 NULL
 
-limits <- list(
+size_limits <- list(
   cells = 1e8,
   ranked_cells = 5000,
   arms = 1000,
@@ -32,15 +32,15 @@ limits <- list(
 )
 
 #' @param size A number, the size asked for.
-#' @param limit A string, a name in `limits`.
+#' @param limit A string, a name in `size_limits`.
 #' @param what,advice Strings: what is counted, and what to do instead.
 #' @noRd
-check_limit <- function(size, limit, what, advice) {
-  if (size > limits[[limit]]) {
+check_size <- function(size, limit, what, advice) {
+  if (size > size_limits[[limit]]) {
     raise_error("limit", c(
       paste(
         "{format_count(size)} {what} are more than the limit of",
-        "{format_count(limits[[limit]])}."
+        "{format_count(size_limits[[limit]])}."
       ),
       i = "{advice}"
     ))
@@ -51,5 +51,5 @@ check_limit <- function(size, limit, what, advice) {
 #' @param advice A string, what to do instead.
 #' @noRd
 check_entries <- function(size, advice) {
-  check_limit(size, "entries", "entries in one result", advice)
+  check_size(size, "entries", "entries in one result", advice)
 }

@@ -136,3 +136,9 @@ amount_text <- function(x, unit, noun) {
 check_rows <- function(n) {
   if (identical(n, Inf)) n else check_number(n, "n", 1, whole = TRUE)
 }
+
+#' @param text A character vector.
+#' @noRd
+capitalise <- function(text) {
+  paste0(toupper(substr(text, 1, 1)), substring(text, 2))
+}

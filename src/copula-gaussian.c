@@ -13,10 +13,11 @@
 
 static const double strong = 0.8;
 
-void hp_gaussian_prepare(hp_copula *copula) {
-  const double angle = asin(copula->correlation);
+void hp_gaussian_prepare(hp_gaussian *copula, double correlation) {
+  const double angle = asin(correlation);
   double node[HP_GAUSSIAN_NODES];
-  copula->nodes = fabs(copula->correlation) < 0.3 ? 6 : HP_GAUSSIAN_NODES;
+  copula->correlation = correlation;
+  copula->nodes = fabs(correlation) < 0.3 ? 6 : HP_GAUSSIAN_NODES;
   hp_legendre(copula->nodes, node, copula->weight);
   for (int k = 0; k < copula->nodes; k++) {
     const double r = sin(angle * node[k]);
@@ -50,7 +51,7 @@ static double overlap_series(double a, double b, double t) {
   return exp(-c - k) * sum / HP_PI;
 }
 
-static double term(const hp_copula *copula, const hp_cut *cut, double a,
+static double term(const hp_gaussian *copula, const hp_cut *cut, double a,
                    double b) {
   const double r = copula->correlation;
   if (r >= strong) {
@@ -68,7 +69,7 @@ static double term(const hp_copula *copula, const hp_cut *cut, double a,
   return cut->to_below * cut->from_above - sum;
 }
 
-double hp_gaussian_sum(const hp_copula *copula, const hp_cut *cut,
+double hp_gaussian_sum(const hp_gaussian *copula, const hp_cut *cut,
                        const double *width, size_t count) {
   double sum = 0;
   for (size_t k = 0; k < count; k++) {
@@ -116,7 +117,7 @@ static double find_peak(const overlap *f, double end) {
   return high;
 }
 
-double hp_gaussian_log_overlap(const hp_copula *copula, const hp_cut *cut) {
+double hp_gaussian_log_overlap(const hp_gaussian *copula, const hp_cut *cut) {
   const double a = hp_qnorm(cut->to_below, cut->to_above);
   const double b = hp_qnorm(cut->from_below, cut->from_above);
   const double end =

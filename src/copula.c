@@ -1,6 +1,5 @@
 #include "copula.h"
 
-#include "copula-gaussian.h"
 #include "normal.h"
 
 hp_copula hp_copula_odds_ratio(double odds_ratio) {
@@ -25,7 +24,7 @@ hp_copula hp_copula_gaussian(double correlation) {
     return hp_copula_odds_ratio(correlation < 0 ? 0 : INFINITY);
   }
   hp_copula copula = {.kind = HP_GAUSSIAN, .correlation = correlation};
-  hp_gaussian_prepare(&copula);
+  hp_gaussian_prepare(&copula.gaussian, correlation);
   return copula;
 }
 
@@ -80,7 +79,7 @@ double hp_copula_sum(const hp_copula *copula, const hp_cut *cut,
     }
     break;
   case HP_GAUSSIAN:
-    sum = hp_gaussian_sum(copula, cut, width, count);
+    sum = hp_gaussian_sum(&copula->gaussian, cut, width, count);
     break;
   }
   return sum;
@@ -105,7 +104,7 @@ double hp_copula_log(const hp_copula *copula, const hp_cut *cut) {
     return hp_log_add(excess, fmin(down, up) + log(hp_plackett_factor(
                                                    copula->odds_ratio, cut)));
   case HP_GAUSSIAN:
-    return hp_log_add(excess, hp_gaussian_log_overlap(copula, cut));
+    return hp_log_add(excess, hp_gaussian_log_overlap(&copula->gaussian, cut));
   default:
     return excess;
   }

@@ -28,3 +28,13 @@ test_that("the table of cases agrees with the system's", {
   capitals <- gsub("[\u03c2\u00a0\uff00-\uffff]", "", cases$upper)
   expect_identical(fold_case(capitals), tolower(capitals))
 })
+
+test_that("letters with several accents are composed, in any order", {
+  x <- c("Vi\u1ec7t", "Vie\u0323\u0302t", "Vie\u0302\u0323t", "VI\u1ec6T")
+  expect_identical(suppressMessages(read_labels(x, "x"))$levels, x[1])
+})
+
+test_that("labels that differ by more than case stay apart", {
+  x <- c("Ma\u00dfe", "Masse", "m\u00b2", "m2", "\u2161", "II", "\u0130", "i")
+  expect_length(read_labels(x, "x")$levels, 8)
+})

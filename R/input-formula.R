@@ -17,12 +17,25 @@ check_formula <- function(formula, data) {
     ))
   }
   if (!is.null(data) && !is.list(data) && !is.environment(data)) {
-    raise_error("data", c(
-      "{.arg data} must be a data frame, not {describe(data)}.",
-      i = if (is.array(data)) "Convert it with {.fn as.data.frame}.",
-      i = if (is.character(data)) "Read a file first, as with {.fn read.csv}."
-    ))
+    refuse_data(data)
   }
+}
+
+#' @param data Any object that is not a data frame.
+#' @noRd
+refuse_data <- function(data) {
+  raise_error("data", c(
+    "{.arg data} must be a data frame, not {describe(data)}.",
+    i = if (is.table(data)) {
+      "Convert it with {.fn as.data.frame}, and give {.code counts = Freq}."
+    } else if (is.array(data)) {
+      "Convert it with {.fn as.data.frame}."
+    },
+    i = if (is.character(data)) "Read a file first, as with {.fn read.csv}.",
+    i = if (inherits(data, c("survey.design", "svyrep.design"))) {
+      "Give the design's data frame, with {.arg weights} and {.arg cluster}."
+    }
+  ))
 }
 
 #' The parts of `y ~ arm | g1 + g2`

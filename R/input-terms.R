@@ -56,11 +56,14 @@ explain_failure <- function(code, term, data, env) {
 check_known_columns <- function(term, data, env) {
   columns <- as_utf8(as.character(stats::na.omit(names(data))))
   absent <- Filter(function(name) {
-    value <- tryCatch(get0(name, env), error = function(cause) NULL)
+    value <- look_up(name, env)
     is.null(value) || is.function(value)
   }, setdiff(free_variables(term), names(data)))
   if (length(absent) == 0) {
     return(invisible())
+  }
+  if (is.object(data) && !is.data.frame(data)) {
+    refuse_data(data)
   }
   key <- function(x) gsub("[ -/:-@_]", "", fold_case(clean_text(x)))
   near <- columns[utils::adist(key(absent[1]), key(columns)) <= 1]
@@ -72,22 +75,6 @@ check_known_columns <- function(term, data, env) {
     i = if (is.null(data)) "Give the data frame as {.arg data}.",
     i = reading_advice(data, absent[1])
   ))
-}
-
-#' The variables that an expression looks up: `a`, but not `b`, in `a$b`
-#' @param expr An expression.
-#' @noRd
-free_variables <- function(expr) {
-  if (!is.call(expr)) {
-    return(all.vars(expr))
-  }
-  args <- as.list(expr)[-1]
-  if (operator(expr) %in% c("$", "@")) {
-    args <- args[1]
-  } else if (operator(expr) %in% c("function", "::")) {
-    args <- list()
-  }
-  unique(as.character(unlist(lapply(args, free_variables))))
 }
 
 #' How a file was misread, if the data show it; otherwise `NULL`

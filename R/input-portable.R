@@ -1,0 +1,76 @@
+#' Terms that mean the same in new data, and in a new R process
+#' @param terms A list from `split_formula()`.
+#' @param data A list, an environment or `NULL`.
+#' @param size An integer, its number of rows.
+#' @return A list of `arm`, `groups` and `env`, for `new_origin()`.
+#' @noRd
+portable_terms <- function(terms, data, size) {
+  all <- c(list(terms$arm), terms$groups)
+  if (!any(vapply(all, is.call, NA))) {
+    return(list(arm = terms$arm, groups = terms$groups, env = NULL))
+  }
+  all <- lapply(all, freeze_constants, data, terms$env, size)
+  all <- lapply(all, guard_term, data, terms$env)
+  used <- free_names(as.function(list(as.call(c(quote(list), all)))))
+  small <- Filter(function(name) {
+    value <- look_up(name, terms$env)
+    is.function(value) || is_constant(value, size)
+  }, setdiff(used$variables, names(data)))
+  env <- capture_variables(small, terms$env, functions = used$functions)
+  list(arm = all[[1]], groups = all[-1], env = if (length(env) > 0) env)
+}
+
+#' Mark a term whose value in one row depends on the other rows
+#'
+#' Among new patients `cut(age, 3, labels = FALSE)` would have other breaks, and
+#' put them in the wrong groups.
+#' @inheritParams freeze_constants
+#' @noRd
+guard_term <- function(term, data, env) {
+  if (is.call(term) && is.list(data)) {
+    columns <- .subset(data, intersect(all.vars(term), names(data)))
+    # A term that fails on one row will say so itself.
+    safe <- length(columns) == 0 || is_row_wise(term, columns, env, TRUE)
+    if (!safe) {
+      attr(term, "whole_column") <- TRUE
+    }
+  }
+  term
+}
+
+#' Write into a term the value of each part that is not a column
+#'
+#' Then `age > median(age)` keeps the trial's median for new patients.
+#'
+#' @param term An expression.
+#' @inheritParams portable_terms
+#' @param env The formula's environment.
+#' @noRd
+freeze_constants <- function(term, data, env, size) {
+  quoting <- c("$", "@", "::", "function", "~")
+  if (!is.call(term) || operator(term) %in% quoting) {
+    return(term)
+  }
+  for (i in seq_along(term)[-1]) {
+    if (!is.language(term[[i]]) || rlang::is_missing(term[[i]])) {
+      next
+    }
+    value <- tryCatch(
+      suppressWarnings(eval(term[[i]], data, env)),
+      error = function(cause) NULL
+    )
+    term[[i]] <- if (is_constant(value, size)) {
+      value
+    } else {
+      freeze_constants(term[[i]], data, env, size)
+    }
+  }
+  term
+}
+
+#' @param value Any object.
+#' @param size An integer, the number of rows in the data.
+#' @noRd
+is_constant <- function(value, size) {
+  is.atomic(value) && length(value) %in% 1:10000 && count_rows(value) != size
+}

@@ -65,6 +65,16 @@ check_flag <- function(x, arg) {
   isTRUE(x)
 }
 
+#' @param x Any object.
+#' @param arg A string, its name.
+#' @noRd
+check_string <- function(x, arg) {
+  if (!rlang::is_string(x) || !nzchar(x) || !validEnc(x)) {
+    refuse_argument(x, arg, "one string that is not empty")
+  }
+  enc2utf8(as.vector(x))
+}
+
 #' One of several strings; the whole set stands for its first
 #' @param x Any object.
 #' @param arg A string, its name.

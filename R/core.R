@@ -1,25 +1,3 @@
-#' What the C code needs to know of a fit
-#' @param fit A list like a `harm_priority` object.
-#' @param scores A character vector of the fit's scores, `"cate"` last.
-#' @param dependence A list with a class of dependence for each score.
-#' @param harm A list from `read_harm()`.
-#' @noRd
-core_problem <- function(fit, scores = score_names(fit)[1],
-                         dependence = score_dependence(fit, scores),
-                         harm = fit$harm) {
-  marginals <- fit$marginals
-  list(
-    group = marginals$cells$group,
-    law = marginals$law,
-    posterior = marginals$posterior,
-    lower_is_better = fit$better == "lower",
-    key = fit$key,
-    harm = core_harm(harm, marginals$law),
-    dependence = dependence,
-    by_gain = as.integer(scores == "cate")
-  )
-}
-
 #' How the C code is to run
 #' @param task A string that names a long task in its progress bar, or `NULL`.
 #' @param threads A number, or `NULL` for the default.

@@ -67,6 +67,13 @@
 #' @param threads A whole number of threads for this call. `NULL` reads
 #'   `options(harmpriority.threads)`, as every other function does, or uses 2.
 #' @param ... Nothing: a further argument is an error.
+#' @param counts A numeric vector, looked up in `data`: how many patients each
+#'   row stands for.
+#' @param cluster A vector, looked up in `data`: each row's cluster, such as its
+#'   school or hospital.
+#' @param pooling The string `"none"` or `"partial"`, or a [pooling_prior()].
+#' @param label,unit Strings that name the endpoint and its unit in printouts
+#'   and plots. `NULL` takes them from the outcome's column.
 #' @return A `harm_priority` object. See [harm_priority-methods] for its tables,
 #'   [plot.harm_priority()], [rank_summary()], [priority_tiers()] and
 #'   [harm_policy()].
@@ -101,16 +108,22 @@ harm_priority.formula <- function(formula, data = NULL, outcome = NULL,
                                   estimate = c("posterior", "empirical"),
                                   weights = NULL, subset = NULL,
                                   na.action = NULL, draws = 10000, seed = NULL,
-                                  threads = NULL, ...) {
+                                  threads = NULL, ..., counts = NULL,
+                                  cluster = NULL, pooling = "none",
+                                  label = NULL, unit = NULL) {
   check_dots(...)
   check_given(formula, "formula")
   estimate <- check_choice(estimate, "estimate", c("posterior", "empirical"))
   settings <- fit_settings(better, dependence, harm, draws, seed, threads)
-  marginals <- marginals_formula(
-    formula, data, outcome, estimate,
-    rlang::enquo(weights), rlang::enquo(subset), na.action
+  columns <- list(
+    weights = rlang::enquo(weights), subset = rlang::enquo(subset),
+    counts = rlang::enquo(counts), cluster = rlang::enquo(cluster)
   )
-  new_fit(marginals, settings, estimate)
+  typed <- match.call()
+  trial <- read_trial_data(formula, data, outcome, columns, na.action, typed)
+  estimator <- new_estimator(trial$outcome, estimate)
+  marginals <- estimate_marginals(trial, estimator)
+  new_fit(name_endpoint(marginals, label, unit), settings, estimate)
 }
 
 #' @rdname harm_priority
@@ -118,7 +131,8 @@ harm_priority.formula <- function(formula, data = NULL, outcome = NULL,
 harm_priority.harm_marginals <- function(x, better = c("higher", "lower"),
                                          dependence = NULL, harm = "expected",
                                          draws = 10000, seed = NULL,
-                                         threads = NULL, ...) {
+                                         threads = NULL, ..., label = NULL,
+                                         unit = NULL) {
   check_dots(...)
   x <- open_object(x, "harm_marginals")
   settings <- fit_settings(better, dependence, harm, draws, seed, threads)
@@ -132,7 +146,7 @@ harm_priority.harm_marginals <- function(x, better = c("higher", "lower"),
   if (missing(draws) && is.finite(available) || settings$draws > available) {
     settings$draws <- available
   }
-  new_fit(x, settings, NULL)
+  new_fit(name_endpoint(x, label, unit), settings, NULL)
 }
 
 #' @export
@@ -163,11 +177,21 @@ fit_settings <- function(better, dependence, harm, draws, seed, threads) {
   )
 }
 
+#' Marginals that speak of the outcome in the user's words
 #' @param marginals A `harm_marginals` object.
+#' @param label,unit Any objects: the user's arguments.
 #' @noRd
-available_draws <- function(marginals) {
-  posterior <- marginals$posterior
-  if (is.null(posterior)) 0 else as.double(posterior[["draws"]] %||% Inf)
+name_endpoint <- function(marginals, label, unit) {
+  if (!is.null(label)) {
+    marginals$outcome$label <- check_string(label, "label")
+  }
+  if (!is.null(unit)) {
+    if (is.null(marginals$outcome$unit)) {
+      refuse_argument(unit, "unit", "NULL for a binary outcome")
+    }
+    marginals$outcome$unit <- check_string(unit, "unit")
+  }
+  marginals
 }
 
 #' @param marginals A `harm_marginals` object.
@@ -204,30 +228,4 @@ new_fit <- function(marginals, settings, estimate) {
 default_dependence <- function(harm, law) {
   classes <- list(frechet = dep_frechet(), nonnegative = dep_odds_ratio(1))
   if (needs_frechet(harm, law)) classes[1] else classes
-}
-
-#' @param marginals A `harm_marginals` object.
-#' @param harm A list from `read_harm()`.
-#' @param drawn A flag: will laws be drawn and ranked again and again?
-#' @noRd
-check_fit_size <- function(marginals, harm, drawn) {
-  law <- marginals$law
-  round <- "Round the outcome, or use outcome_normal()."
-  if (drawn) {
-    check_size(
-      length(marginals$cells$arm), "ranked_cells", "cells to rank repeatedly",
-      paste(
-        "Use fewer groups, or draws = 0 for point estimates alone.",
-        "For a continuous covariate, see marginals_model()."
-      )
-    )
-    check_size(
-      length(law[["value"]]), "drawn_values", "distinct values to draw", round
-    )
-  }
-  if (harm$kind == "custom" && law$kind == "discrete") {
-    check_size(
-      max(law$size), "transport_values", "distinct values in a cell", round
-    )
-  }
 }

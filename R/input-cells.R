@@ -1,9 +1,7 @@
 #' Put each row in its cell
 #' @param rows A list from `usable_rows()`.
-#' @return A list of `cells`, as in `new_marginals()`; `group_values`, as in
-#'   `new_origin()`; `cell`, an integer vector over rows; `weight`, the
-#'   effective count of each patient in a row, or `NULL` for 1; `size`, each
-#'   cell's effective size; and `amend`, as in the response.
+#' @return A list of `rows`, from `new_rows()`, and `group_values`, as in
+#'   `new_origin()`.
 #' @noRd
 lay_out_cells <- function(rows) {
   arm <- rows$labels[[1]]
@@ -16,21 +14,37 @@ lay_out_cells <- function(rows) {
   pairs <- cross_codes(crossed$group, arm$code, length(arm$levels))
   count <- length(pairs$outer)
   check_size(count, "cells", "cells", "Use fewer groups.")
-  patients <- rows$reading$patients
   cells <- list(
     groups = crossed$groups, arms = arm$levels,
-    group = pairs$outer, arm = pairs$inner,
-    n = count_by(patients, pairs$code, count)
+    group = pairs$outer, arm = pairs$inner
   )
-  check_grouping(cells, rows$labels[-1], rows$numeric[-1])
-  effective <- list(size = cells$n)
+  laid_out <- patient_rows(rows, cells, pairs$code)
+  laid_out$cells$n <- count_by(laid_out$count, laid_out$cell, count)
+  check_grouping(laid_out$cells, rows$labels[-1], rows$numeric[-1])
   if (!is.null(rows$weight)) {
-    effective <- effective_counts(rows$weight, patients, pairs$code, count)
-    cells$effective_n <- effective$size
+    laid_out$cells$effective_n <- effective_counts(laid_out)$size
   }
-  list(
-    cells = cells, group_values = crossed$values, cell = pairs$code,
-    weight = effective$weight, size = effective$size, amend = rows$amend
+  list(rows = laid_out, group_values = crossed$values)
+}
+
+#' Rows whose patients all have one outcome: a row of counts becomes two
+#' @param rows A list from `usable_rows()`.
+#' @param cells,cell As in `new_rows()`.
+#' @noRd
+patient_rows <- function(rows, cells, cell) {
+  values <- rows$reading$values
+  cluster <- if (!is.null(rows$cluster)) {
+    match(rows$cluster, sort(unique(rows$cluster)))
+  }
+  if (is.null(rows$reading$patients)) {
+    return(new_rows(cells, cell, values, rows$count, rows$weight, cluster))
+  }
+  count <- c(values[[1]], values[[2]]) * rows$count %||% 1
+  used <- which(count > 0)
+  row <- (used - 1L) %% length(cell) + 1L
+  new_rows(
+    cells, cell[row], list(as.double(used == row)), count[used],
+    rows$weight[row], cluster[row]
   )
 }
 
@@ -99,61 +113,4 @@ refuse_continuous <- function(name, values) {
     i = "Fit a model in it and use {.fn marginals_model}, or {.fn cut} it.",
     i = "If the numbers are labels, wrap it in {.fn factor}."
   ))
-}
-
-#' Totals of whole numbers, which are exact in any order
-#' @param x A double vector whose sum is below 2^53, or `NULL` for ones.
-#' @param bin An integer vector as long, from 1 to `bins`.
-#' @param bins An integer.
-#' @noRd
-count_by <- function(x, bin, bins) {
-  rows <- tabulate(bin, bins)
-  if (is.null(x)) {
-    return(as.double(rows))
-  }
-  if (max(rows) == 1L) {
-    return(replace(numeric(bins), bin, x))
-  }
-  if (is.unsorted(bin)) {
-    x <- x[order(bin, method = "radix")]
-  }
-  running <- c(0, cumsum(x))[cumsum(rows) + 1L]
-  running - c(0, running[-bins])
-}
-
-#' Totals, added from the least term up so that row order can't change them
-#' @inheritParams count_by
-#' @param x A double vector, or `NULL` for ones.
-#' @noRd
-sum_by <- function(x, bin, bins) {
-  rows <- tabulate(bin, bins)
-  totals <- as.double(rows)
-  if (!is.null(x) && length(x) > 0) {
-    sorted <- order(bin, x, method = "radix")
-    totals[rows > 0L] <- rowsum(x[sorted], bin[sorted], reorder = FALSE)
-  }
-  totals
-}
-
-#' Each cell's distinct values, increasing, laid end to end
-#' @param value A double vector over rows.
-#' @param layout A list from `lay_out_cells()`.
-#' @return A list of `size`, the points in each cell; `cell` and `value`, over
-#'   points; and `point`, each row's position among them.
-#' @noRd
-distinct_points <- function(value, layout) {
-  sorted <- order(layout$cell, value, method = "radix")
-  cell <- layout$cell[sorted]
-  value <- value[sorted]
-  last <- length(value)
-  new <- c(TRUE, cell[-1] != cell[-last] | value[-1] != value[-last])
-  check_size(
-    sum(new), "values", "distinct outcome values", "Round the outcome."
-  )
-  point <- integer(last)
-  point[sorted] <- cumsum(new)
-  list(
-    size = tabulate(cell[new], length(layout$size)), cell = cell[new],
-    value = value[new] + 0, point = point
-  )
 }

@@ -1,15 +1,17 @@
 #' The columns that a formula names, over the rows of a subset
 #' @param terms A list from `split_formula()`.
 #' @param data A data frame, list, environment or `NULL`.
-#' @param weights,subset Quosures.
+#' @param columns A list of quosures: `subset`, and any of `weights`, `counts`
+#'   and `cluster`.
 #' @return A list of `response`, from `evaluate_response()` and with `rows`,
 #'   the row numbers in `data`; `labels`, a named list of the arm and then each
-#'   grouping column; `weights`, a named list of one column or none; `notes`, a
-#'   character vector; `data`, with its names repaired; and `size`, its rows.
+#'   grouping column; `design`, for each of `columns` but the subset a named
+#'   list of one column or none; `notes`, a character vector;
+#'   `data`, with its names repaired; and `size`, its rows.
 #' @noRd
-formula_frame <- function(terms, data, weights, subset) {
+formula_frame <- function(terms, data, columns) {
   label_terms <- c(list(terms$arm), terms$groups)
-  data <- prepare_data(data, c(label_terms, terms$response, weights, subset))
+  data <- prepare_data(data, c(label_terms, terms$response, unname(columns)))
   labels <- lapply(label_terms, evaluate_term, data, terms$env)
   names(labels) <- vapply(label_terms, term_name, "")
   size <- count_rows(if (is.data.frame(data)) data else labels[[1]])
@@ -21,13 +23,15 @@ formula_frame <- function(terms, data, weights, subset) {
   }
   response <- evaluate_response(terms$response, data, terms$env, size)
   response$rows <- seq_len(size)
+  given <- Map(evaluate_argument, columns, names(columns), list(data))
   frame <- list(
     response = response, labels = labels,
-    weights = evaluate_argument(weights, "weights", data),
+    design = given[names(given) != "subset"],
     notes = character(), data = data, size = size
   )
-  check_lengths(c(response$columns, labels, frame$weights), size)
-  apply_subset(frame, evaluate_argument(subset, "subset", data))
+  design <- do.call(c, unname(frame$design))
+  check_lengths(c(response$columns, labels, design), size)
+  apply_subset(frame, given$subset)
 }
 
 #' Data in which the columns that some terms use can be found and trusted
@@ -200,7 +204,7 @@ apply_subset <- function(frame, subset) {
   }
   frame$response <- take_response(frame$response, rows)
   frame$labels <- lapply(frame$labels, slice_column, rows)
-  frame$weights <- lapply(frame$weights, slice_column, rows)
+  frame$design <- lapply(frame$design, lapply, slice_column, rows)
   frame
 }
 

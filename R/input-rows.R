@@ -8,15 +8,21 @@
 #' @param na_action A function.
 #' @return A list of `outcome`; `reading`, from `read_outcome()`; `labels`, a
 #'   named list of results of `read_labels()`; `numeric`, a logical vector:
-#'   which of them were numbers?; `weight`, a double vector or `NULL`; `notes`,
-#'   a character vector; and `amend`, as in the response.
+#'   which of them were numbers?; `weight`, `count` and `cluster`, each a
+#'   vector or `NULL`; and `notes`, a character vector.
 #' @noRd
 usable_rows <- function(frame, outcome, na_action) {
   response <- frame$response
   rows <- read_groupings(frame$labels)
-  weights <- read_weights(frame$weights, response$rows)
+  weights <- read_weights(frame$design$weights, response$rows)
+  counts <- read_frequencies(frame$design$counts, response$rows)
+  clusters <- lapply(frame$design$cluster, function(x) {
+    read_labels(x, "cluster")$code
+  })
   rows$weight <- weights[[1]]
-  gaps <- missing_rows(c(rows$codes, weights), response$rows)
+  rows$count <- counts[[1]]
+  rows$cluster <- unlist(clusters, use.names = FALSE)
+  gaps <- missing_rows(c(rows$codes, weights, counts, clusters), response$rows)
   weightless <- if (!is.null(weights)) {
     setdiff_rows(response$rows[which(rows$weight == 0)], gaps)
   }
@@ -33,7 +39,6 @@ usable_rows <- function(frame, outcome, na_action) {
   apply_na_action(na_action, gaps, frame$response$rows)
   rows <- keep_observed(rows, response$rows, gaps)
   rows$notes <- report_dropped(frame, gaps, weightless)
-  rows$amend <- response$amend
   rows
 }
 
@@ -87,6 +92,8 @@ keep_rows <- function(rows, keep) {
     drop_unused(list(code = labels$code[keep], levels = labels$levels))
   })
   rows$weight <- rows$weight[keep]
+  rows$count <- rows$count[keep]
+  rows$cluster <- rows$cluster[keep]
   if (!is.null(rows$reading)) {
     rows$reading$values <- lapply(rows$reading$values, `[`, keep)
     rows$reading$patients <- rows$reading$patients[keep]
@@ -100,7 +107,11 @@ keep_rows <- function(rows, keep) {
 #' @param gaps A list from `missing_rows()`.
 #' @noRd
 keep_observed <- function(rows, numbers, gaps) {
-  empty <- rows$reading$patients == 0
+  empty <- if (is.null(rows$count)) {
+    rows$reading$patients == 0
+  } else {
+    rows$count * rows$reading$patients %||% 1 == 0
+  }
   if (length(gaps) == 0 && !any(empty)) {
     return(rows)
   }

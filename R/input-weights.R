@@ -51,20 +51,18 @@ read_weights <- function(weights, rows) {
   weights
 }
 
-#' Rescale weights so that each cell's add up to its effective size
-#' @param weight A double vector of positive weights, over rows.
-#' @param patients A double vector, the patients in each row, or `NULL` for 1.
-#' @param cell An integer vector, each row's cell.
-#' @param cells An integer, their number.
-#' @return A list of double vectors: `weight` over rows, and `size` over cells.
+#' @param counts A named list of one column, or an empty one.
+#' @inheritParams read_weights
 #' @noRd
-effective_counts <- function(weight, patients, cell, cells) {
-  sorted <- order(cell, weight, method = "radix")
-  largest <- weight[sorted][cumsum(tabulate(cell, cells))]
-  # The floor keeps a patient's count from underflowing to nothing.
-  weight <- pmax(weight / largest[cell], 1e-150)
-  mass <- if (is.null(patients)) weight else patients * weight
-  total <- sum_by(mass, cell, cells)
-  scale <- total / sum_by(mass * weight, cell, cells)
-  list(weight = weight * scale[cell], size = pmax(total * scale, 1))
+read_frequencies <- function(counts, rows) {
+  if (length(counts) == 0) {
+    return(NULL)
+  }
+  count <- read_numbers(counts[[1]], names(counts), rows)
+  refuse_rows(
+    count < 0 | count > 1e15 | count != trunc(count), count, names(counts),
+    rows, "counts", "whole numbers of patients, 0 or more"
+  )
+  counts[[1]] <- count
+  counts
 }

@@ -81,7 +81,11 @@ posterior_normal <- function(size, pooled) {
 #'   For `law_discrete()`, either `prob`, with a row for each point, or `shift`
 #'   and `scale`, with a row for each cell: a draw's values are then
 #'   `shift + scale * value`, with `scale >= 0`.
+#' @param effective A number: as how many independent draws they count, or
+#'   `NULL` if they are independent.
 #' @noRd
-posterior_stored <- function(...) {
-  list(kind = "stored", draws = ncol(..1), ...)
+posterior_stored <- function(..., effective = NULL) {
+  posterior <- list(kind = "stored", draws = ncol(..1), ...)
+  posterior$effective <- effective
+  posterior
 }

@@ -8,14 +8,17 @@
 #'   are patients it also has `n`, a double vector of their number in each
 #'   cell, and with weights `effective_n`.
 #' @param law A list from `law_*()`.
-#' @param posterior A list from `posterior_*()`, or `NULL`.
+#' @param posterior A source of draws (see draws.R), or `NULL`.
 #' @param outcome A list from `new_outcome_text()`.
 #' @param origin A list from `new_origin()`.
+#' @param rows,estimator The `harm_rows` and `harm_estimator` objects that gave
+#'   the laws, or `NULL` where they came from elsewhere.
 #' @noRd
-new_marginals <- function(cells, law, posterior, outcome, origin) {
+new_marginals <- function(cells, law, posterior, outcome, origin, rows = NULL,
+                          estimator = NULL) {
   new_object("harm_marginals", list(
     cells = cells, law = law, posterior = posterior,
-    outcome = outcome, origin = origin
+    outcome = outcome, origin = origin, rows = rows, estimator = estimator
   ))
 }
 

@@ -63,27 +63,22 @@ read_outcome.harm_binary <- function(outcome, response) {
   }
   found <- read_binary_categories(response)
   is_event <- find_event(outcome, response, found)
+  if (anyNA(yes_or_no(found$levels))) {
+    outcome$settings$event <- is_event$name
+  }
   list(
     values = named_values(is_event$levels[found$code], response),
-    text = sprintf("binary; the event is %s = %s", response$name, is_event$name)
+    outcome = outcome,
+    text = binary_text(outcome, paste(response$name, "=", is_event$name))
   )
 }
 
 #' @export
-tally_outcome.harm_binary <- function(outcome, reading, layout, estimate) {
-  events <- reading$values[[1]]
-  others <- if (is.null(reading$patients)) 1 - events else reading$values[[2]]
-  total <- function(x) {
-    if (is.null(layout$weight)) {
-      count_by(x, layout$cell, length(layout$size))
-    } else {
-      sum_by(x * layout$weight, layout$cell, length(layout$size))
-    }
-  }
-  prior <- outcome$settings$prior
-  tally <- beta_tally(total(events), total(others), prior, estimate)
-  tally$text <- new_outcome_text("binary", reading$text, NULL, beta_text(prior))
-  tally
+tally_outcome.harm_binary <- function(outcome, rows, estimate) {
+  point <- 2L * rows$cell - (rows$values[[1]] == 1)
+  cells <- length(rows$cells$arm)
+  count <- matrix(sum_by(effective_counts(rows)$mass, point, 2L * cells), 2)
+  beta_tally(count[1, ], count[2, ], outcome$settings$prior, estimate)
 }
 
 #' Two-valued laws and their posteriors
@@ -101,11 +96,16 @@ beta_tally <- function(events, others, prior, estimate, values = c(0, 1)) {
   )
 }
 
-#' @param prior A double vector of two prior counts.
+#' @param outcome An `outcome_binary()` object.
+#' @param event A string that names the event.
 #' @noRd
-beta_text <- function(prior) {
-  sprintf(
+binary_text <- function(outcome, event) {
+  prior <- outcome$settings$prior
+  posterior <- sprintf(
     "Beta, from a Beta(%.4g, %.4g) prior in each cell", prior[1], prior[2]
+  )
+  new_outcome_text(
+    "binary", paste("binary; the event is", event), NULL, posterior
   )
 }
 
@@ -130,8 +130,8 @@ read_event_counts <- function(outcome, response) {
     ))
   }
   list(
-    values = counts, patients = counts[[1]] + counts[[2]],
-    text = paste("binary; the event is counted by", names[1])
+    values = counts, patients = counts[[1]] + counts[[2]], outcome = outcome,
+    text = binary_text(outcome, paste("counted by", names[1]))
   )
 }
 

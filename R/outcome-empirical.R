@@ -31,25 +31,28 @@ outcome_empirical <- function() {
 #' @export
 read_outcome.harm_empirical <- function(outcome, response) {
   check_form(outcome, response, "values")
-  list(values = named_values(read_amounts(response), response))
+  name <- response$name
+  list(
+    values = named_values(read_amounts(response), response), outcome = outcome,
+    text = new_outcome_text(
+      "empirical", paste0(name, ", numeric"), paste("units of", name),
+      "Bayesian bootstrap in each cell"
+    )
+  )
 }
 
 #' @export
-tally_outcome.harm_empirical <- function(outcome, reading, layout, estimate) {
-  name <- names(reading$values)
-  points <- distinct_points(tie_amounts(reading$values[[1]]), layout)
-  count <- sum_by(layout$weight, points$point, length(points$value))
-  warn_small_cells(
-    points$size == 1, layout$cells,
-    "Such a law is one value, held as certain. Consider wider groups."
-  )
+tally_outcome.harm_empirical <- function(outcome, rows, estimate) {
+  points <- distinct_points(tie_amounts(rows$values[[1]]), rows$cell)
+  mass <- effective_counts(rows)$mass
+  count <- sum_by(mass, points$point, length(points$value))
   total <- sum_by(count, points$cell, length(points$size))
   list(
     law = law_discrete(points$size, points$value, count / total[points$cell]),
     posterior = posterior_dirichlet(count, numeric(length(count))),
-    text = new_outcome_text(
-      "empirical", paste0(name, ", numeric"), paste("units of", name),
-      "Bayesian bootstrap in each cell"
+    small = list(
+      cell = points$size == 1,
+      effect = "Such a law is one value, held as certain. Use wider groups."
     )
   )
 }

@@ -34,29 +34,10 @@ outcome_normal <- function(equal_variance = TRUE) {
 #' @export
 read_outcome.harm_normal <- function(outcome, response) {
   check_form(outcome, response, "values")
-  list(values = named_values(read_amounts(response), response))
-}
-
-#' @export
-tally_outcome.harm_normal <- function(outcome, reading, layout, estimate) {
-  name <- names(reading$values)
-  pooled <- outcome$settings$equal_variance
-  sharing <- if (pooled) "group" else "cell"
-  cells <- layout$cells
-  moments <- cell_moments(reading$values[[1]], layout)
-  pool <- if (pooled) cells$group else seq_along(cells$group)
-  squares <- sum_by(moments$squares, pool, max(pool))
-  freedom <- sum_by(layout$size - 1, pool, max(pool))
-  sd <- ifelse(freedom > 0, sqrt(squares / freedom), 0)[pool]
-  small <- moments$squares == 0 | layout$size == 1
-  warn_small_cells(small, cells, if (all(sd > 0)) {
-    "Such a cell relies on the SD of the other arms in its group."
-  } else {
-    "Where there is no SD, the law is one value, held as certain."
-  })
+  name <- response$name
+  sharing <- if (outcome$settings$equal_variance) "group" else "cell"
   list(
-    law = law_normal(moments$mean, sd),
-    posterior = posterior_normal(layout$size, pooled),
+    values = named_values(read_amounts(response), response), outcome = outcome,
     text = new_outcome_text(
       "normal", paste0(name, ", normal with an SD for each ", sharing),
       paste("units of", name), "from a flat prior on means and log SDs"
@@ -64,13 +45,36 @@ tally_outcome.harm_normal <- function(outcome, reading, layout, estimate) {
   )
 }
 
+#' @export
+tally_outcome.harm_normal <- function(outcome, rows, estimate) {
+  pooled <- outcome$settings$equal_variance
+  effective <- effective_counts(rows)
+  moments <- cell_moments(rows, effective$mass)
+  pool <- if (pooled) rows$cells$group else seq_along(rows$cells$group)
+  squares <- sum_by(moments$squares, pool, max(pool))
+  freedom <- sum_by(effective$size - 1, pool, max(pool))
+  sd <- ifelse(freedom > 0, sqrt(squares / freedom), 0)[pool]
+  list(
+    law = law_normal(moments$mean, sd),
+    posterior = posterior_normal(effective$size, pooled),
+    small = list(
+      cell = moments$squares == 0 | effective$size == 1,
+      effect = if (all(sd > 0)) {
+        "Such a cell relies on the SD of the other arms in its group."
+      } else {
+        "Where there is no SD, the law is one value, held as certain."
+      }
+    )
+  )
+}
+
 #' Each cell's mean, and its sum of squares about that mean
-#' @param value A double vector over rows.
-#' @param layout A list from `lay_out_cells()`.
+#' @param rows A `harm_rows` object.
+#' @param mass A double vector, their effective counts.
 #' @noRd
-cell_moments <- function(value, layout) {
-  points <- distinct_points(value, layout)
-  count <- sum_by(layout$weight, points$point, length(points$value))
+cell_moments <- function(rows, mass) {
+  points <- distinct_points(rows$values[[1]], rows$cell)
+  count <- sum_by(mass, points$point, length(points$value))
   total <- function(x) sum_by(count * x, points$cell, length(points$size))
   # Measuring from a value of the cell's own makes no spread exactly 0.
   origin <- points$value[cumsum(points$size) - points$size %/% 2L]

@@ -96,10 +96,14 @@ read_outcome.harm_ordinal <- function(outcome, response) {
   if (is.null(utility)) {
     utility <- scale$utility
   }
+  settings <- list(utility = utility, prior = prior)
+  outcome$settings <- Map(settings, names(settings), f = function(x, arg) {
+    stats::setNames(by_category(x, arg, scale$labels), scale$labels)
+  })
+  values <- unname(outcome$settings$utility)[scale$code]
   list(
-    values = named_values(scale$code, response), labels = scale$labels,
-    utility = by_category(utility, "utility", scale$labels),
-    prior = by_category(prior, "prior", scale$labels)
+    values = named_values(values, response), outcome = outcome,
+    text = ordinal_text(outcome$settings, response$name)
   )
 }
 
@@ -191,42 +195,48 @@ by_category <- function(x, arg, labels) {
 }
 
 #' @export
-tally_outcome.harm_ordinal <- function(outcome, reading, layout, estimate) {
-  values <- sort(unique(reading$utility))
-  merged <- match(reading$utility, values)
+tally_outcome.harm_ordinal <- function(outcome, rows, estimate) {
+  utility <- unname(outcome$settings$utility)
+  values <- sort(unique(utility))
   width <- length(values)
-  cells <- length(layout$size)
-  check_size(
-    as.double(width) * cells, "values", "categories over all cells",
-    "Use fewer categories or groups, or outcome_empirical()."
-  )
-  prior <- sum_by(reading$prior, merged, width)
-  point <- (layout$cell - 1L) * width + merged[reading$values[[1]]]
-  count <- matrix(sum_by(layout$weight, point, width * cells), width)
-  tally <- if (width == 2) {
-    beta_tally(count[2, ], count[1, ], rev(prior), estimate, values)
-  } else {
-    shape <- if (estimate == "posterior") count + prior else count
-    prob <- shape / rep(colSums(shape), each = width)
-    list(
-      law = law_discrete(rep(width, cells), rep(values, cells), prob),
-      posterior = posterior_dirichlet(count, rep(prior, cells))
-    )
+  cells <- length(rows$cells$arm)
+  prior <- sum_by(unname(outcome$settings$prior), match(utility, values), width)
+  point <- (rows$cell - 1L) * width + match(rows$values[[1]], values)
+  mass <- effective_counts(rows)$mass
+  count <- matrix(sum_by(mass, point, width * cells), width)
+  if (width == 2) {
+    return(beta_tally(count[2, ], count[1, ], rev(prior), estimate, values))
   }
-  tally$text <- ordinal_text(reading)
-  tally
+  shape <- if (estimate == "posterior") count + prior else count
+  prob <- shape / rep(colSums(shape), each = width)
+  list(
+    law = law_discrete(rep(width, cells), rep(values, cells), prob),
+    posterior = posterior_dirichlet(count, rep(prior, cells))
+  )
 }
 
-#' @param reading A list from `read_outcome()`.
+#' @export
+check_outcome_rows.harm_ordinal <- function(outcome, rows, amend) {
+  width <- length(unique(outcome$settings$utility))
+  check_size(
+    as.double(width) * length(rows$cells$arm), "values",
+    "categories over all cells",
+    "Use fewer categories or groups, or outcome_empirical()."
+  )
+}
+
+#' @param settings A list of `utility` and `prior`, named by category.
+#' @param name A string, the outcome's name.
 #' @noRd
-ordinal_text <- function(reading) {
-  utility <- sprintf("%.6g", reading$utility)
-  scale <- if (identical(utility, reading$labels)) {
+ordinal_text <- function(settings, name) {
+  labels <- names(settings$utility)
+  utility <- sprintf("%.6g", settings$utility)
+  scale <- if (identical(utility, labels)) {
     utility
   } else {
-    paste(reading$labels, "=", utility)
+    paste(labels, "=", utility)
   }
-  prior <- sprintf("%.4g", reading$prior)
+  prior <- sprintf("%.4g", settings$prior)
   prior <- if (all(prior == prior[1])) {
     paste("a prior count of", prior[1], "in each category")
   } else {
@@ -234,10 +244,7 @@ ordinal_text <- function(reading) {
   }
   new_outcome_text(
     "ordinal",
-    paste0(
-      names(reading$values), ", ordinal with utilities ",
-      list_some(scale, FALSE, 10L)
-    ),
+    paste0(name, ", ordinal with utilities ", list_some(scale, FALSE, 10L)),
     "units of utility", paste("Dirichlet, from", prior)
   )
 }

@@ -59,40 +59,55 @@ read_outcome.harm_survival <- function(outcome, response) {
       i = "If 0 is an event, write {.code Surv({names[1]}, {names[2]} == 0)}."
     ))
   }
+  text <- sprintf(
+    "%s, time to the event up to %.7g", response$name, outcome$settings$horizon
+  )
   list(
-    values = stats::setNames(list(time, status), names), name = response$name
+    values = stats::setNames(list(time, status), names), outcome = outcome,
+    text = new_outcome_text(
+      "survival", text, time_unit(names[1], response$name),
+      "Beta hazards about each cell's Kaplan-Meier curve"
+    )
   )
 }
 
 #' @export
-tally_outcome.harm_survival <- function(outcome, reading, layout, estimate) {
+tally_outcome.harm_survival <- function(outcome, rows, estimate) {
   horizon <- outcome$settings$horizon
-  time <- tie_times(reading$values[[1]], horizon)
-  event <- reading$values[[2]] == 1
-  check_horizon(horizon, time, event, layout)
-  table <- life_table(pmin(time, horizon), event | time >= horizon, layout)
-  table <- end_at_horizon(table, horizon)
+  table <- life_table(rows, horizon)
   hazard <- table$events / (table$events + table$survivors)
   hazard[table$value == horizon] <- 1
   stay <- table$survivors / (table$events + table$survivors)
   prob <- hazard * within_cells(stay, table$cell, function(x) {
     cumprod(c(1, x[-length(x)]))
   })
-  cells <- length(layout$size)
-  warn_small_cells(
-    tabulate(table$cell[prob > 0], cells) == 1, layout$cells,
-    "Such a law is one time, held as certain. Consider a later horizon."
-  )
+  cells <- length(rows$cells$arm)
   list(
     law = law_discrete(tabulate(table$cell, cells), table$value, prob),
     posterior = posterior_hazard(table$events, table$survivors, table$followed),
-    text = new_outcome_text(
-      "survival",
-      sprintf("%s, time to the event up to %.7g", reading$name, horizon),
-      time_unit(names(reading$values)[1], reading$name),
-      "Beta hazards about each cell's Kaplan-Meier curve"
+    small = list(
+      cell = tabulate(table$cell[prob > 0], cells) == 1,
+      effect = "Such a law is one time, held as certain. Try a later horizon."
     )
   )
+}
+
+# Log-rank scores up to the horizon: the hazard that a patient's group met while
+# the patient was followed, less the patient's own event.
+#' @export
+test_scores.harm_survival <- function(outcome, rows) {
+  horizon <- outcome$settings$horizon
+  time <- tie_times(rows$values[[1]], horizon)
+  event <- rows$values[[2]] == 1 & time < horizon
+  mass <- effective_counts(rows)$mass
+  group <- rows$cells$group[rows$cell]
+  points <- distinct_points(time, group, length(rows$cells$groups))
+  total <- function(x) sum_by(x, points$point, length(points$value))
+  at_risk <- within_cells(total(mass), points$cell, function(x) {
+    rev(cumsum(rev(x)))
+  })
+  met <- within_cells(total(mass * event) / at_risk, points$cell, cumsum)
+  met[points$point] - event
 }
 
 #' @param time,response Strings: the names of the times, and of the left side.
@@ -116,21 +131,20 @@ tie_times <- function(time, horizon) {
   time
 }
 
-#' Refuse a horizon that is absent, or past what some cell's curve can reach
-#' @param horizon A number, or `NULL`.
-#' @param time A double vector over rows.
-#' @param event A logical vector over rows.
-#' @param layout A list from `lay_out_cells()`.
-#' @noRd
-check_horizon <- function(horizon, time, event, layout) {
-  sorted <- order(layout$cell, time, !event, method = "radix")
-  last <- sorted[cumsum(tabulate(layout$cell))]
+# Refuses a horizon that is absent, or past what some cell's curve can reach.
+#' @export
+check_outcome_rows.harm_survival <- function(outcome, rows, amend) {
+  horizon <- outcome$settings$horizon
+  time <- tie_times(rows$values[[1]], horizon)
+  event <- rows$values[[2]] == 1
+  sorted <- order(rows$cell, time, !event, method = "radix")
+  last <- sorted[cumsum(tabulate(rows$cell))]
   reach <- ifelse(event[last], Inf, time[last])
   if (!is.null(horizon) && horizon <= min(reach)) {
     return(invisible())
   }
   largest <- min(reach, max(time))
-  short <- cell_names(layout$cells, order(reach)[seq_len(sum(reach < horizon))])
+  short <- cell_names(rows$cells, order(reach)[seq_len(sum(reach < horizon))])
   raise_with_fix("horizon", c(
     if (is.null(horizon)) {
       "A time to an event needs a horizon, up to which time is counted."
@@ -145,22 +159,29 @@ check_horizon <- function(horizon, time, event, layout) {
       "The largest horizon allowed is {value_text(largest)}:"
     }
   ), fix = if (largest > 0) {
-    layout$amend(outcome = call("outcome_survival", horizon = largest))
+    amend(outcome = call("outcome_survival", horizon = largest))
   })
 }
 
-#' Effective counts at each cell's event times
-#' @inheritParams check_horizon
+#' Effective counts at each cell's event times, and at the horizon
+#' @param rows A `harm_rows` object.
+#' @param horizon A number.
 #' @return A list of vectors over those times: `cell`, `value`, and `events`,
 #'   `survivors` and `followed` as in `posterior_hazard()`.
 #' @noRd
-life_table <- function(time, event, layout) {
-  points <- distinct_points(time, layout)
-  total <- function(rows) {
-    sum_by(layout$weight[rows], points$point[rows], length(points$value))
-  }
-  events <- total(event)
-  censored <- total(!event)
+life_table <- function(rows, horizon) {
+  time <- tie_times(rows$values[[1]], horizon)
+  event <- rows$values[[2]] == 1 | time >= horizon
+  mass <- effective_counts(rows)$mass
+  # Every cell ends at the horizon, whether or not a patient reaches it.
+  cells <- length(rows$cells$arm)
+  points <- distinct_points(
+    c(pmin(time, horizon), rep(horizon, cells)), c(rows$cell, seq_len(cells)),
+    cells
+  )
+  total <- function(at) sum_by(mass[at], points$point[at], length(points$value))
+  events <- total(which(event))
+  censored <- total(which(!event))
   # Summing from the last time back leaves exactly 0 where no one survives.
   later <- within_cells(events + censored, points$cell, function(x) {
     c(rev(cumsum(rev(x)))[-1], 0)
@@ -168,28 +189,15 @@ life_table <- function(time, event, layout) {
   survivors <- censored + later
   at_risk <- events + survivors
   everyone <- at_risk[!duplicated(points$cell)]
-  kept <- which(events > 0)
+  kept <- which(events > 0 | points$value == horizon)
   cell <- points$cell[kept]
   before <- c(0, survivors[kept][-length(kept)])
   before[!duplicated(cell)] <- everyone
   list(
     cell = cell, value = points$value[kept], events = events[kept],
-    survivors = survivors[kept], followed = pmin(at_risk[kept] / before, 1)
+    survivors = survivors[kept],
+    followed = pmin(at_risk[kept] / before, 1, na.rm = TRUE)
   )
-}
-
-#' Add the horizon as a last, empty point where a curve reached zero before it
-#' @param table A list from `life_table()`.
-#' @param horizon A number.
-#' @noRd
-end_at_horizon <- function(table, horizon) {
-  last <- !duplicated(table$cell, fromLast = TRUE)
-  ended <- table$cell[last & table$value < horizon]
-  added <- list(
-    cell = ended, value = horizon, events = 0, survivors = 0, followed = 1
-  )
-  sorted <- order(c(table$cell, ended), method = "radix")
-  Map(function(x, end) c(x, rep_len(end, length(ended)))[sorted], table, added)
 }
 
 #' Apply a function to each cell's stretch of a vector

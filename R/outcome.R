@@ -1,5 +1,6 @@
 # An outcome type is a class with two methods, `read_outcome()` and
-# `tally_outcome()`. Each type keeps them in its own file.
+# `tally_outcome()`, and two more where the defaults do not suit it. Each type
+# keeps them in its own file.
 
 #' @param type A string: the `*` of `outcome_*()`.
 #' @param settings A named list of that function's arguments, checked.
@@ -15,23 +16,52 @@ new_outcome <- function(type, settings = list()) {
 #' @param outcome An `outcome_*()` object.
 #' @param response A list from `evaluate_response()`, with `rows`, its row
 #'   numbers, and `amend`, a function that gives the user's call with changes.
-#' @return A list of `values`, plain vectors over rows that are named for their
+#' @return A list of `values`, double vectors over rows that are named for their
 #'   columns and `NA` where missing; `patients`, the number in each row, or
-#'   `NULL` for one; and whatever else `tally_outcome()` needs.
+#'   `NULL` for one; `text`, from `new_outcome_text()`; and `outcome`, with the
+#'   settings that the data settled, so that it reads other rows as it did
+#'   these. Where `patients` is given, `values` counts events and non-events.
 #' @noRd
 read_outcome <- function(outcome, response) {
   UseMethod("read_outcome")
 }
 
-#' Make each cell's law and posterior
+#' Refuse rows from which an outcome type can't make laws
 #' @param outcome An `outcome_*()` object.
-#' @param reading A list from `read_outcome()`, over complete rows.
-#' @param layout A list from `lay_out_cells()`.
-#' @param estimate A string, `"posterior"` or `"empirical"`.
-#' @return A list of `law`, `posterior` and `text`, for `new_marginals()`.
+#' @param rows A `harm_rows` object.
+#' @param amend A function that gives the user's call with changes.
 #' @noRd
-tally_outcome <- function(outcome, reading, layout, estimate) {
+check_outcome_rows <- function(outcome, rows, amend) {
+  UseMethod("check_outcome_rows")
+}
+
+#' @export
+check_outcome_rows.harm_outcome <- function(outcome, rows, amend) {
+  invisible()
+}
+
+#' Make each cell's law and posterior
+#' @param outcome An `outcome_*()` object, from `read_outcome()`.
+#' @param rows A `harm_rows` object.
+#' @param estimate A string, `"posterior"` or `"empirical"`.
+#' @return A list of `law` and `posterior`, for `new_marginals()`, and perhaps
+#'   `small`: a list of `cell`, which flags the cells without spread, and
+#'   `effect`, a sentence on what follows from that.
+#' @noRd
+tally_outcome <- function(outcome, rows, estimate) {
   UseMethod("tally_outcome")
+}
+
+#' One number for each row, whose mean differs where the arms' laws do
+#' @inheritParams tally_outcome
+#' @noRd
+test_scores <- function(outcome, rows) {
+  UseMethod("test_scores")
+}
+
+#' @export
+test_scores.harm_outcome <- function(outcome, rows) {
+  rows$values[[1]]
 }
 
 #' A response's one column, read, as the `values` of `read_outcome()`
@@ -137,23 +167,6 @@ choose_for_categories <- function(response) {
     refuse_categories(response, found)
   }
   outcome_binary()
-}
-
-#' Warn of cells whose patients can't show how the outcome varies
-#' @param small A logical vector over cells.
-#' @param cells A list, as in `new_marginals()`.
-#' @param effect A string, a sentence on what follows from it.
-#' @noRd
-warn_small_cells <- function(small, cells, effect) {
-  if (any(small)) {
-    raise_warning("small_cell", c(
-      paste(
-        "{sum(small)} cell{?s} ha{?s/ve} one patient, or no spread:",
-        "{list_some(cell_names(cells, which(small)))}."
-      ),
-      i = "{effect}"
-    ))
-  }
 }
 
 #' The call that makes an outcome type, or `NULL` for none

@@ -39,6 +39,35 @@ choose_scores <- function(fit, score, several = TRUE) {
   chosen
 }
 
+#' What the C code needs to know of a fit
+#' @param fit A list like a `harm_priority` object.
+#' @param scores A character vector of the fit's scores, `"cate"` last.
+#' @param dependence A list with a class of dependence for each score.
+#' @param harm A list from `read_harm()`.
+#' @noRd
+core_problem <- function(fit, scores = score_names(fit)[1],
+                         dependence = score_dependence(fit, scores),
+                         harm = fit$harm) {
+  marginals <- fit$marginals
+  list(
+    group = marginals$cells$group,
+    law = marginals$law,
+    posterior = core_posterior(marginals, fit_key(fit)),
+    lower_is_better = fit$better == "lower",
+    key = fit_key(fit),
+    harm = core_harm(harm, marginals$law),
+    dependence = dependence,
+    by_gain = as.integer(scores == "cate")
+  )
+}
+
+#' The key to a fit's streams; one without draws of its own has a fixed key
+#' @param fit A list like a `harm_priority` object.
+#' @noRd
+fit_key <- function(fit) {
+  fit[["key"]] %||% 0
+}
+
 #' @param fit A `harm_priority` object.
 #' @param scores A character vector of its scores.
 #' @return A list by score, of lists of `best` (a cell), `gain`, `harm`,
@@ -62,6 +91,31 @@ point_estimates <- function(fit, scores = score_names(fit)) {
 #' @noRd
 score_moves <- function(problem, from, to) {
   .Call(C_pairs, problem, list(from = from, to = to), core_host())
+}
+
+#' The gain and harm of given moves, in each of a run of draws
+#' @param fit A list like a `harm_priority` object, with a source of draws.
+#' @param score A string.
+#' @param moves A list of integer vectors of cells, `from` and `to`.
+#' @param draws,skip Numbers: the last draw to take, and how many to pass over.
+#' @return A list of `gain` and `harm`, matrices of moves by draws.
+#' @noRd
+move_draws <- function(fit, score, moves, draws, skip = 0) {
+  request <- list(
+    what = "moves", from = moves$from, to = moves$to,
+    first = as.double(skip), end = as.double(draws)
+  )
+  host <- core_host("Posterior draws")
+  .Call(C_readings, core_problem(fit, score), request, host)[c("gain", "harm")]
+}
+
+#' Each cell's mean on the user's scale, as a matrix of cells by draws
+#' @inheritParams move_draws
+#' @noRd
+mean_draws <- function(fit, draws) {
+  request <- list(what = "means", first = 0, end = as.double(draws))
+  host <- core_host("Posterior draws")
+  .Call(C_readings, core_problem(fit), request, host)$mean
 }
 
 #' The problem whose harm is the least that any coupling allows
@@ -113,11 +167,27 @@ move_columns <- function(cells, moves) {
 #' @noRd
 cell_means <- function(marginals) {
   cells <- marginals$cells
-  problem <- list(
-    group = cells$group, law = marginals$law, lower_is_better = FALSE
-  )
   list(
     n = cells[["n"]] %||% rep(NA_real_, length(cells$arm)),
-    mean = .Call(C_means, problem, core_host())
+    mean = law_means(marginals$law, cells$group)
   )
+}
+
+#' @param law A list from `law_*()`.
+#' @param group An integer vector: each cell's group.
+#' @noRd
+law_means <- function(law, group) {
+  problem <- list(group = group, law = law, lower_is_better = FALSE)
+  .Call(C_means, problem, core_host())
+}
+
+#' Each cell's raw rate or mean, without any prior; `NA` where there are no data
+#' @param marginals A `harm_marginals` object.
+#' @noRd
+observed_means <- function(marginals) {
+  if (is.null(marginals$rows)) {
+    return(rep(NA_real_, length(marginals$cells$arm)))
+  }
+  law <- estimate_laws(raw_estimator(marginals$estimator), marginals$rows)$law
+  law_means(law, marginals$cells$group)
 }

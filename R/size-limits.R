@@ -53,3 +53,29 @@ check_size <- function(size, limit, what, advice) {
 check_entries <- function(size, advice) {
   check_size(size, "entries", "entries in one result", advice)
 }
+
+#' @param marginals A `harm_marginals` object.
+#' @param harm A list from `read_harm()`.
+#' @param drawn A flag: will laws be drawn and ranked again and again?
+#' @noRd
+check_fit_size <- function(marginals, harm, drawn) {
+  law <- marginals$law
+  round <- "Round the outcome, or use outcome_normal()."
+  if (drawn) {
+    check_size(
+      length(marginals$cells$arm), "ranked_cells", "cells to rank repeatedly",
+      paste(
+        "Use fewer groups, or draws = 0 for point estimates alone.",
+        "For a continuous covariate, see marginals_model()."
+      )
+    )
+    check_size(
+      length(law[["value"]]), "drawn_values", "distinct values to draw", round
+    )
+  }
+  if (harm$kind == "custom" && law$kind == "discrete") {
+    check_size(
+      max(law$size), "transport_values", "distinct values in a cell", round
+    )
+  }
+}

@@ -1,4 +1,4 @@
-/* Reads laws, posteriors and scores into the core's structs. */
+/* Reads laws, posteriors and moves into the core's structs. */
 #include "call.h"
 
 #include <R_ext/Memory.h>
@@ -81,10 +81,11 @@ hp_laws call_laws(SEXP problem) {
 }
 
 static void read_stored(SEXP given, const hp_laws *laws, double wanted,
-                        hp_posterior *out) {
+                        hp_stored *out) {
   const R_xlen_t draws =
       *call_integers(given, "draws", 1, (int)wanted, INT_MAX);
   const R_xlen_t size = draws * laws->cells;
+  *out = (hp_stored){0};
   if (laws->kind == HP_BINARY) {
     out->prob = call_doubles(given, "prob", size, 0, 1);
   } else if (laws->kind == HP_NORMAL) {
@@ -100,6 +101,18 @@ static void read_stored(SEXP given, const hp_laws *laws, double wanted,
       check_masses(laws, out->prob + d * points, NULL);
     }
   }
+}
+
+/* The R function keeps the block that it returns, until it is called again. */
+static void load_from_r(const hp_laws *laws, size_t first, size_t end,
+                        void *source, hp_stored *out) {
+  SEXP from = PROTECT(Rf_ScalarReal((double)first));
+  SEXP to = PROTECT(Rf_ScalarReal((double)end));
+  SEXP call = PROTECT(Rf_lang3(source, from, to));
+  read_stored(PROTECT(Rf_eval(call, R_BaseEnv)), laws, (double)(end - first),
+              out);
+  out->first = first;
+  UNPROTECT(4);
 }
 
 hp_posterior call_posterior(SEXP problem, const hp_laws *laws, double draws) {
@@ -133,7 +146,13 @@ hp_posterior call_posterior(SEXP problem, const hp_laws *laws, double draws) {
     out.pooled = call_flag(given, "pooled");
     break;
   case HP_STORED:
-    read_stored(given, laws, draws, &out);
+    out.stored = (hp_stored *)R_alloc(1, sizeof(hp_stored));
+    out.source = call_field(given, "load");
+    if (Rf_isFunction(out.source)) {
+      out.load = load_from_r;
+    } else {
+      read_stored(given, laws, draws, out.stored);
+    }
     break;
   }
   return out;
@@ -147,80 +166,6 @@ uint64_t call_key(SEXP problem) {
     key = hp_mix(key) ^ (uint64_t)(int64_t)word[k];
   }
   return key;
-}
-
-static SEXP law_to_r(const hp_law *law) {
-  const char *normal[] = {"mean", "sd", ""};
-  const char *discrete[] = {"value", "prob", ""};
-  SEXP out =
-      PROTECT(Rf_mkNamed(VECSXP, law->kind == HP_NORMAL ? normal : discrete));
-  if (law->kind == HP_NORMAL) {
-    *call_new_doubles(out, 0, 1, -1) = law->origin;
-    *call_new_doubles(out, 1, 1, -1) = law->sd;
-  } else {
-    double *value = call_new_doubles(out, 0, (R_xlen_t)law->size, -1);
-    double *prob = call_new_doubles(out, 1, (R_xlen_t)law->size, -1);
-    for (size_t k = 0; k < law->size; k++) {
-      value[k] = law->value[k];
-      prob[k] = law->below[k] < 0.5 ? law->below[k + 1] - law->below[k]
-                                    : law->above[k] - law->above[k + 1];
-    }
-  }
-  UNPROTECT(1);
-  return out;
-}
-
-static double solve_in_r(const hp_law *from, const hp_law *to, int least,
-                         void *solver) {
-  SEXP source = PROTECT(law_to_r(from));
-  SEXP destination = PROTECT(law_to_r(to));
-  SEXP bound = PROTECT(Rf_ScalarLogical(least));
-  SEXP call = PROTECT(Rf_lang4(solver, source, destination, bound));
-  const double harm = Rf_asReal(PROTECT(Rf_eval(call, R_BaseEnv)));
-  UNPROTECT(5);
-  call_require(harm >= 0, "harm");
-  return harm;
-}
-
-static hp_copula read_copula(SEXP dependence) {
-  const char *const families[] = {"frechet", "odds_ratio", "gaussian", NULL};
-  switch (call_choice(dependence, "family", families)) {
-  case 0:
-    return hp_copula_odds_ratio(0);
-  case 1:
-    return hp_copula_odds_ratio(call_number(dependence, "lower", 0, INFINITY));
-  default:
-    return hp_copula_gaussian(call_number(dependence, "lower", -1, 1));
-  }
-}
-
-hp_scores call_scores(SEXP problem, const hp_laws *laws, hp_host *host) {
-  const char *const kinds[] = {"expected", "probability", "custom", NULL};
-  SEXP harm = call_field(problem, "harm");
-  hp_measure shared = {.kind =
-                           (hp_measure_kind)call_choice(harm, "kind", kinds)};
-  if (laws->kind == HP_BINARY) {
-    shared.binary_loss = call_number(harm, "binary_loss", 0, DBL_MAX);
-  } else if (shared.kind == HP_CUSTOM) {
-    shared.solve = solve_in_r;
-    shared.solve_data = call_field(harm, "solve");
-    call_require(Rf_isFunction(shared.solve_data), "harm");
-    host->threads = 1;
-  }
-  SEXP dependence = call_field(problem, "dependence");
-  const R_xlen_t count = Rf_xlength(dependence);
-  call_require(TYPEOF(dependence) == VECSXP && count > 0 &&
-                   count <= HP_MAX_SCORES,
-               "dependence");
-  const int *by_gain = call_integers(problem, "by_gain", count, 0, 1);
-  hp_measure *measure = host->alloc(count, sizeof(hp_measure));
-  for (R_xlen_t s = 0; s < count; s++) {
-    call_require(s == 0 || by_gain[s] >= by_gain[s - 1], "by_gain");
-    measure[s] = shared;
-    measure[s].copula = read_copula(VECTOR_ELT(dependence, s));
-    measure[s].by_gain = by_gain[s];
-  }
-  return (hp_scores){measure, (int)count};
 }
 
 hp_moves call_moves(SEXP request, const hp_laws *laws) {

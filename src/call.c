@@ -113,7 +113,7 @@ static void *allocate(size_t count, size_t size) {
 
 static void poll(const hp_host *host, double done) {
   R_CheckUserInterrupt();
-  if (done >= 0 && Rf_isFunction(host->context)) {
+  if (done >= 0 && host->context && Rf_isFunction(host->context)) {
     SEXP share = PROTECT(Rf_ScalarReal(done));
     Rf_eval(PROTECT(Rf_lang2(host->context, share)), R_BaseEnv);
     UNPROTECT(2);

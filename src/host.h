@@ -15,7 +15,7 @@ typedef struct hp_host {
   void *(*alloc)(size_t count, size_t size);
   /* A chance to be interrupted; `done` is the share finished, or negative. */
   void (*poll)(const struct hp_host *host, double done);
-  void *context;
+  void *context; /* where progress is reported, or NULL */
   int threads;
   int use_avx2;
 } hp_host;

@@ -19,6 +19,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(means, 2),
     ROUTINE(pairs, 3),
     ROUTINE(path, 3),
+    ROUTINE(readings, 3),
     ROUTINE(recover, 3),
     ROUTINE(route, 3),
     ROUTINE(slopes, 1),

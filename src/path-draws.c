@@ -89,5 +89,6 @@ void hp_follow_route(const hp_host *host, const hp_sampler *sampler,
                                host->alloc(totals, sizeof(double)),
                                host->alloc(totals, sizeof(double))};
   }
-  hp_run(host, run_task, &all, (draws + all.per_task - 1) / all.per_task);
+  hp_run_draws(host, sampler, (hp_draw_range){0, draws, all.per_task}, run_task,
+               &all);
 }

@@ -197,8 +197,9 @@ static void draw_normal(const hp_sampler *sampler, hp_draw *draw,
   draw->laws.sd = draw->second;
 }
 
-static void point_at_stored(const hp_posterior *stored, hp_laws *laws,
+static void point_at_stored(const hp_stored *stored, hp_laws *laws,
                             size_t number) {
+  number -= stored->first;
   const size_t at = number * laws->cells;
   if (stored->prob) {
     laws->prob = stored->prob + number * hp_parameters(laws);
@@ -218,7 +219,7 @@ void hp_draw_laws(const hp_sampler *sampler, hp_draw *draw, size_t number) {
     return;
   }
   if (kind == HP_STORED) {
-    point_at_stored(sampler->posterior, &draw->laws, number);
+    point_at_stored(sampler->posterior->stored, &draw->laws, number);
     return;
   }
   hp_stream stream;
@@ -248,4 +249,42 @@ size_t hp_draws_per_task(const hp_laws *laws, const hp_measure *measure,
     draws /= 2;
   }
   return draws;
+}
+
+typedef struct {
+  hp_task task;
+  void *job;
+  size_t skipped;
+} later_tasks;
+
+static void run_later(void *data, size_t task, int worker) {
+  const later_tasks *later = data;
+  later->task(later->job, later->skipped + task, worker);
+}
+
+void hp_run_draws(const hp_host *host, const hp_sampler *sampler,
+                  hp_draw_range range, hp_task task, void *job) {
+  const hp_posterior *posterior = sampler->posterior;
+  const size_t per_task = range.per_task;
+  const size_t end_task = (range.end - 1) / per_task + 1;
+  later_tasks later = {task, job, range.first / per_task};
+  if (!posterior->load) {
+    hp_run(host, run_later, &later, end_task - later.skipped);
+    return;
+  }
+  /* A block holds about 4 MB, or one task for each thread. */
+  const size_t tasks =
+      500000 / (per_task * hp_parameters(sampler->laws)) + host->threads;
+  hp_host quiet = *host;
+  quiet.context = NULL;
+  for (size_t first = range.first, end; first < range.end; first = end) {
+    end = (later.skipped + tasks) * per_task;
+    end = end < range.end ? end : range.end;
+    posterior->load(sampler->laws, first, end, posterior->source,
+                    posterior->stored);
+    hp_run(&quiet, run_later, &later, (end - 1) / per_task + 1 - later.skipped);
+    later.skipped += tasks;
+    host->poll(host,
+               (double)(end - range.first) / (double)(range.end - range.first));
+  }
 }

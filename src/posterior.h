@@ -14,6 +14,12 @@ typedef enum {
   HP_STORED
 } hp_posterior_kind;
 
+/* Draws that lie one after another, from number `first` on. */
+typedef struct {
+  const double *prob, *mean, *sd, *shift, *scale;
+  size_t first;
+} hp_stored;
+
 /* The fields are those of the posterior_*() functions in R/laws.R. */
 typedef struct {
   hp_posterior_kind kind;
@@ -22,8 +28,12 @@ typedef struct {
   const double *followed;
   const double *size;
   int pooled;
-  /* Stored draws lie one after another. */
-  const double *prob, *mean, *sd, *shift, *scale;
+  hp_stored *stored;
+  /* Replaces the stored draws by numbers first .. end - 1; or NULL, where all
+   * are at hand. It is the host's, for the main thread. */
+  void (*load)(const hp_laws *laws, size_t first, size_t end, void *source,
+               hp_stored *out);
+  void *source;
 } hp_posterior;
 
 /* What all workers share. */
@@ -65,6 +75,15 @@ void hp_draw_block(const hp_sampler *sampler, hp_draw *draw, size_t block);
  * HP_BLOCK, when each draw is scored `passes` times. */
 size_t hp_draws_per_task(const hp_laws *laws, const hp_measure *measure,
                          size_t passes);
+
+/* Draws first .. end - 1. Task t takes those from t * per_task on. */
+typedef struct {
+  size_t first, end, per_task;
+} hp_draw_range;
+
+/* Runs each task that has a draw in the range, while its draws are at hand. */
+void hp_run_draws(const hp_host *host, const hp_sampler *sampler,
+                  hp_draw_range range, hp_task task, void *job);
 
 /* Cell `cell`'s Beta shapes, for the better value and then the worse. */
 void hp_beta_shapes(const hp_laws *laws, const hp_posterior *posterior,

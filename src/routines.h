@@ -14,6 +14,7 @@ SEXP call_kendall(SEXP request, SEXP host);
 SEXP call_means(SEXP problem, SEXP host);
 SEXP call_pairs(SEXP problem, SEXP request, SEXP host);
 SEXP call_path(SEXP problem, SEXP request, SEXP host);
+SEXP call_readings(SEXP problem, SEXP request, SEXP host);
 SEXP call_recover(SEXP problem, SEXP request, SEXP host);
 SEXP call_route(SEXP problem, SEXP request, SEXP host);
 SEXP call_slopes(SEXP request);

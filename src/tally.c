@@ -203,7 +203,7 @@ static void run_task(void *data, size_t task, int id) {
   worker *self = &all->workers[id];
   const size_t block = (size_t)all->sampler->laws->cells * HP_ROW;
   span columns;
-  columns.base = (all->first / all->per_task + task) * all->per_task;
+  columns.base = task * all->per_task;
   columns.from =
       all->first > columns.base ? (int)(all->first - columns.base) : 0;
   columns.to =
@@ -313,8 +313,8 @@ void hp_tally_draws(const hp_host *host, const hp_sampler *sampler,
   for (int id = 0; id < team.threads; id++) {
     all.workers[id] = new_worker(host, &all);
   }
-  hp_run(&team, run_task, &all,
-         (end - 1) / all.per_task - first / all.per_task + 1);
+  hp_run_draws(&team, sampler, (hp_draw_range){first, end, all.per_task},
+               run_task, &all);
   for (int s = 0; s < scores.count; s++) {
     report(&all, team.threads, s);
     host->poll(host, -1);

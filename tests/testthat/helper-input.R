@@ -2,10 +2,11 @@
 read_trial <- function(formula, data = NULL, outcome = NULL, weights = NULL,
                        subset = NULL, estimate = "posterior",
                        na_action = NULL) {
-  marginals_formula(
-    formula, data, outcome, estimate,
-    rlang::enquo(weights), rlang::enquo(subset), na_action
+  columns <- list(
+    weights = rlang::enquo(weights), subset = rlang::enquo(subset)
   )
+  trial <- read_trial_data(formula, data, outcome, columns, na_action)
+  estimate_marginals(trial, new_estimator(trial$outcome, estimate))
 }
 
 # All that the results depend on, without the words that describe it.

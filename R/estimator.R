@@ -1,0 +1,93 @@
+# An estimator turns rows into laws. A fit, its cross-validation and its
+# simulated trials all call the same one. A design adds a class in front.
+
+#' @param outcome An `outcome_*()` object, as `read_outcome()` settles it.
+#' @param estimate A string, `"posterior"` or `"empirical"`.
+#' @noRd
+new_estimator <- function(outcome, estimate) {
+  if (is.null(outcome$settings$prior)) {
+    estimate <- "empirical"
+  }
+  structure(
+    list(outcome = outcome, estimate = estimate), class = "harm_estimator"
+  )
+}
+
+#' Each cell's law, and their source of draws
+#'
+#' It signals nothing about the data, since it also runs on parts of them.
+#' @param estimator A `harm_estimator` object.
+#' @param rows A `harm_rows` object, perhaps from `stack_rows()`.
+#' @param posterior A flag: is the source of draws wanted?
+#' @return A list, as from `tally_outcome()`. A design may add `notes`,
+#'   sentences for the printout, and `posterior_text`.
+#' @noRd
+estimate_laws <- function(estimator, rows, posterior = TRUE) {
+  UseMethod("estimate_laws")
+}
+
+#' @export
+estimate_laws.harm_estimator <- function(estimator, rows, posterior = TRUE) {
+  tally_outcome(estimator$outcome, rows, estimator$estimate)
+}
+
+#' The estimator that lets no cell borrow from another
+#'
+#' Tests, guarantees and held-out scores must not lean on what pooling assumes.
+#' @param estimator A `harm_estimator` object.
+#' @noRd
+unpooled_estimator <- function(estimator) {
+  UseMethod("unpooled_estimator")
+}
+
+#' @export
+unpooled_estimator.harm_estimator <- function(estimator) {
+  estimator
+}
+
+#' The estimator whose laws are the observed ones, without any prior
+#' @param estimator A `harm_estimator` object.
+#' @noRd
+raw_estimator <- function(estimator) {
+  estimator <- unpooled_estimator(estimator)
+  estimator$estimate <- "empirical"
+  estimator
+}
+
+#' Marginals from a trial that has been read
+#' @param trial A list from `read_trial_data()`.
+#' @param estimator A `harm_estimator` object.
+#' @noRd
+estimate_marginals <- function(trial, estimator) {
+  rows <- trial$rows
+  laws <- estimate_laws(estimator, rows)
+  warn_small_cells(laws$small, rows$cells)
+  trial$text$posterior <- laws$posterior_text %||% trial$text$posterior
+  trial$origin$notes <- c(trial$origin$notes, laws$notes)
+  new_marginals(
+    rows$cells, laws$law, laws$posterior, trial$text, trial$origin, rows,
+    estimator
+  )
+}
+
+#' Warn of cells whose patients can't show how the outcome varies
+#' @param small A list, as in the result of `tally_outcome()`, or `NULL`.
+#' @param cells A list, as in `new_marginals()`.
+#' @noRd
+warn_small_cells <- function(small, cells) {
+  if (any(small$cell)) {
+    raise_warning("small_cell", c(
+      paste(
+        "{sum(small$cell)} cell{?s} ha{?s/ve} one patient, or no spread:",
+        "{list_some(cell_names(cells, which(small$cell)))}."
+      ),
+      i = "{small$effect}"
+    ))
+  }
+}
+
+#' @export
+print.harm_estimator <- function(x, ...) {
+  cat("An estimator of", x$outcome$type, "laws:", x$estimate, "estimates\n")
+  invisible(x)
+}

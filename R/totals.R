@@ -1,0 +1,35 @@
+#' Totals of whole numbers, which are exact in any order
+#' @param x A double vector whose sum is below 2^53, or `NULL` for ones.
+#' @param bin An integer vector as long, from 1 to `bins`.
+#' @param bins An integer.
+#' @noRd
+count_by <- function(x, bin, bins) {
+  rows <- tabulate(bin, bins)
+  if (is.null(x)) {
+    return(as.double(rows))
+  }
+  if (max(rows) == 1L) {
+    return(replace(numeric(bins), bin, x))
+  }
+  if (is.unsorted(bin)) {
+    x <- x[order(bin, method = "radix")]
+  }
+  running <- c(0, cumsum(x))[cumsum(rows) + 1L]
+  running - c(0, running[-bins])
+}
+
+#' Totals, added from the least term up so that row order can't change them
+#' @inheritParams count_by
+#' @param x A double vector, or `NULL` for ones.
+#' @noRd
+sum_by <- function(x, bin, bins) {
+  rows <- tabulate(bin, bins)
+  totals <- as.double(rows)
+  if (!is.null(x) && max(rows) == 1L) {
+    totals[bin] <- x
+  } else if (length(x) > 0) {
+    sorted <- order(bin, x, method = "radix")
+    totals[rows > 0L] <- rowsum(x[sorted], bin[sorted], reorder = FALSE)
+  }
+  totals
+}

@@ -6,6 +6,8 @@
 #' @param score A character vector of scores, or `NULL` for all. `print()` takes
 #'   one, by default the first.
 #' @param n A whole number, or `Inf`: how many cells to print.
+#' @param conf.int A flag: add a credible interval for each gain?
+#' @param conf.level A number between 0 and 1, its level.
 #' @param row.names,optional Ignored; they belong to the generic.
 #' @param ... Nothing: a further argument is an error.
 #' @return `as.data.frame()` and `tidy()` give a data frame with a row for each
@@ -14,20 +16,28 @@
 #'   * `best_arm`: where the cell's patients would go.
 #'   * `n`: its patients, or `NA` for known laws.
 #'   * `mean`: its mean outcome, on your scale.
-#'   * `gain`: the mean improvement from the move, never negative.
+#'   * `gain`: the net gain, or mean improvement, from the move, never negative.
 #'   * `harm`: the worst-case expected harm of the move.
 #'   * `priority`, `rank`: rank 1 is the arm to leave first.
+#'   * `variable`, where subgroups overlap: the one that defines the group.
+#'   * `conf.low`, `conf.high`, with `conf.int = TRUE`: the interval for `gain`,
+#'     as in [harm_table()]. It can cross 0, and is `NA` without draws.
 #'
 #'   `glance()` gives one row: `outcome`, `better`, `harm`, `patients`,
-#'   `groups`, `arms`, `cells`, `scores`, `draws`, and `dominance`, which says
-#'   whether each group's best arm dominates the others stochastically.
+#'   `groups`, `arms`, `cells`, `scores`, `draws`; `dominance`, which says
+#'   whether each group's best arm dominates the others stochastically; and
+#'   `p_no_effect`, the p-value of a test that no arm differs from another in
+#'   any group, or `NA` for known laws.
 #'
 #'   `summary()` gives an object that prints each score's table and their
-#'   agreement. `print()` returns its argument, invisibly.
+#'   agreement. `as.data.frame()` and `knitr::kable()` take its tables as one,
+#'   to three digits.
+#'
+#'   `print()` returns its argument, invisibly.
 #' @examples
 #' fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
 #' print(fit, score = "nonnegative", n = 3)
-#' head(tidy(fit))
+#' head(tidy(fit, conf.int = TRUE))
 #' glance(fit)
 #' summary(fit, n = 3)
 #' @name harm_priority-methods
@@ -35,21 +45,35 @@ NULL
 
 #' @rdname harm_priority-methods
 #' @export
-tidy.harm_priority <- function(x, score = NULL, ...) {
+tidy.harm_priority <- function(x, score = NULL, conf.int = FALSE,
+                               conf.level = 0.95, ...) {
   x <- open_object(x, "harm_priority")
   check_dots(...)
   scores <- choose_scores(x, score)
+  conf.int <- check_flag(conf.int, "conf.int")
+  level <- check_probability(conf.level, "conf.level")
   check_entries(
     10 * cell_count(x) * length(scores), "Ask for one score at a time."
   )
   cells <- x$marginals$cells
   labels <- cell_columns(cells)
   means <- cell_means(x$marginals)
-  parts <- lapply(point_estimates(x, scores), function(estimates) {
-    best <- list(best_arm = arm_of(cells, estimates$best))
-    c(labels, best, means, estimates[-1])
-  })
-  new_table(stack_columns(parts, "score"))
+  estimates <- point_estimates(x, scores)
+  table <- stack_columns(by = "score", lapply(estimates, function(score) {
+    best <- list(best_arm = arm_of(cells, score$best))
+    c(labels, best, means, score[-1], variable_column(cells))
+  }))
+  if (conf.int) {
+    # Scores differ in their moves only where arms tie for best.
+    to <- unlist(lapply(estimates, `[[`, "best"), use.names = FALSE)
+    from <- rep_len(seq_len(cell_count(x)), length(to))
+    move <- as.double(from) * cell_count(x) + to
+    first <- which(!duplicated(move))
+    ends <- gain_intervals(x, list(from = from[first], to = to[first]), level)
+    table$conf.low <- ends[1, match(move, move[first])]
+    table$conf.high <- ends[2, match(move, move[first])]
+  }
+  new_table(table)
 }
 
 #' @rdname harm_priority-methods
@@ -70,14 +94,36 @@ glance.harm_priority <- function(x, ...) {
     outcome = x$marginals$outcome$type,
     better = x$better,
     harm = x$harm$kind,
-    patients = sum(cells[["n"]] %||% NA_real_),
+    patients = patient_count(cells),
     groups = length(cells$groups),
     arms = length(cells$arms),
     cells = cell_count(x),
     scores = length(score_names(x)),
     draws = x$draws,
-    dominance = all(dominated_cells(x))
+    dominance = all(dominated_cells(x)),
+    p_no_effect = x[["p_no_effect"]] %||% NA_real_
   ))
+}
+
+#' @export
+tidy.summary.harm_priority <- function(x, ...) {
+  x <- open_object(x, "summary.harm_priority")
+  check_dots(...)
+  table <- stack_columns(lapply(x$rankings, `[[`, "columns"), "score")
+  table$rank <- as.double(table$rank)
+  amounts <- c("gain", "harm", "priority")
+  table[amounts] <- lapply(table[amounts], signif, 3)
+  names(table) <- c(
+    "score", "rank", "group", "arm", "best_arm", amounts, "rank_interval"
+  )[seq_along(table)]
+  new_table(table)
+}
+
+#' @export
+as.data.frame.summary.harm_priority <- function(x, row.names = NULL,
+                                                optional = FALSE, ...) {
+  check_dots(..., .passed = frame_arguments)
+  tidy(x)
 }
 
 #' Bounds on harm and benefit for every move
@@ -87,8 +133,9 @@ glance.harm_priority <- function(x, ...) {
 #'
 #' The benefit of a move is the harm of the opposite move. Under the default
 #' measure it is the mean of the improvements, and equals gain plus harm at both
-#' ends; under `harm = "probability"` it is the chance of doing better. The
-#' score `"cate"` has the bounds of the fit's first class.
+#' ends, so that the least harm goes with the least benefit and the worst harm
+#' with the most. Under `harm = "probability"` it is the chance of doing better.
+#' The score `"cate"` has the bounds of the fit's first class.
 #'
 #' @param fit A `harm_priority` object.
 #' @param score A character vector of scores, or `NULL` for all.
@@ -114,7 +161,7 @@ harm_bounds <- function(fit, score = NULL) {
   to <- pairs$to
   ordered <- score_moves(least_harm_problem(fit), from, to)
   least <- score_moves(least_harm_problem(fit, fit$harm), from, to)$harm
-  parts <- lapply(scores, function(score) {
+  tables <- lapply(scores, function(score) {
     most <- score_moves(core_problem(fit, score), from, to)$harm
     c(move_columns(cells, pairs), list(
       gain = ordered$gain,
@@ -123,9 +170,9 @@ harm_bounds <- function(fit, score = NULL) {
       benefit_min = pmin(least, most)[pairs$reverse],
       benefit_max = most[pairs$reverse],
       dominates = ordered$harm == 0 & pairs_may_dominate(fit, from, to)
-    ))
+    ), variable_column(cells, from))
   })
-  new_table(stack_columns(parts, "score"))
+  new_table(stack_columns(tables, "score"))
 }
 
 #' Normal laws of unequal spread cross, though harm may underflow to 0
@@ -176,7 +223,7 @@ agreement_of <- function(estimates) {
   tau <- matrix(NA_real_, length(scores), length(scores))
   for (j in seq_along(scores)) {
     for (i in seq_len(j)) {
-      ranks <- lapply(estimates[c(i, j)], function(own) own$rank[moving])
+      ranks <- lapply(estimates[c(i, j)], function(score) score$rank[moving])
       names(ranks) <- c("x", "y")
       tau[i, j] <- tau[j, i] <- .Call(C_kendall, ranks, core_host())
     }

@@ -6,10 +6,30 @@ print.harm_priority <- function(x, n = 8, score = NULL, ...) {
   n <- check_rows(n)
   score <- choose_scores(x, score, several = FALSE)
   estimates <- point_estimates(x, score)[[1]]
-  say_fit_header(fit_fields(x, estimates))
-  say_ranking(ranking_table(x, score, estimates, n), score)
-  say("\n", top_row_text(x, estimates))
+  shown <- leading_cells(estimates, n)
+  say_fit_header(fit_fields(x, estimates), x[["p_no_effect"]] %||% NA_real_)
+  if (length(shown) == 0) {
+    say_paragraph(no_move_sentence)
+    return(invisible(x))
+  }
+  say_ranking(ranking_table(x, score, estimates, shown), score)
+  moves <- describe_moves(x, score, estimates, shown, draws = quick_draws(x))
+  say_observed(moves, table_wording(x, score, 0.95))
+  say_paragraph(
+    "Top row:", first_move_sentences(x, moves),
+    if (quick_draws(x) < x$draws && anyNA(moves$gain_lower)) {
+      "harm_table() gives an interval for each gain."
+    }
+  )
   invisible(x)
+}
+
+#' A fit's draws, or none where making them again would hold up a printout
+#' @param fit A `harm_priority` object.
+#' @noRd
+quick_draws <- function(fit) {
+  points <- max(length(fit$marginals$law[["value"]]), cell_count(fit))
+  if (points * min(fit$draws, 1e5) <= 1e8) fit$draws else 0
 }
 
 #' @rdname harm_priority-methods
@@ -21,11 +41,11 @@ summary.harm_priority <- function(object, n = 30, ...) {
   estimates <- point_estimates(object)
   new_object("summary.harm_priority", list(
     fields = fit_fields(object, estimates[[1]]),
-    rankings = Map(
-      ranking_table, score = names(estimates), estimates = estimates,
-      MoreArgs = list(fit = object, n = n)
-    ),
-    agreement = agreement_of(estimates)
+    rankings = Map(function(score, estimates) {
+      ranking_table(object, score, estimates, leading_cells(estimates, n))
+    }, names(estimates), estimates),
+    agreement = agreement_of(estimates),
+    p_no_effect = object[["p_no_effect"]] %||% NA_real_
   ))
 }
 
@@ -33,21 +53,44 @@ summary.harm_priority <- function(object, n = 30, ...) {
 print.summary.harm_priority <- function(x, ...) {
   x <- open_object(x, "summary.harm_priority")
   check_dots(..., .passed = print_arguments)
-  say_fit_header(x$fields)
+  say_fit_header(x$fields, x[["p_no_effect"]])
   for (score in names(x$rankings)) {
     say_ranking(x$rankings[[score]], score)
   }
-  say("\nAgreement of the scores (Kendall's tau-b, best arms left out):")
-  print(round(x$agreement, 2))
+  say_paragraph(agreement_caption)
+  say_table(agreement_columns(x))
   invisible(x)
 }
 
-#' @param fields A character vector from `fit_fields()`.
+fit_title <- paste(
+  "Which arm to leave first.", "Rank 1 is the most urgent, not the best arm."
+)
+
+agreement_caption <- paste(
+  "Agreement of the scores", "(Kendall's tau-b, best arms left out)."
+)
+
+#' @param summary A `summary.harm_priority` object.
 #' @noRd
-say_fit_header <- function(fields) {
-  say("Which arm to leave first. Rank 1 is the most urgent, not the best arm.")
+agreement_columns <- function(summary) {
+  scores <- rownames(summary$agreement)
+  labels <- vapply(scores, function(score) {
+    summary$rankings[[score]]$wording$label %||% score_labels(score)
+  }, "")
+  columns <- lapply(scores, function(score) {
+    as_figures(sprintf("%.2f", summary$agreement[, score]))
+  })
+  rlang::set_names(c(list(labels), columns), c("score", labels))
+}
+
+#' @param fields A character vector from `fit_fields()`.
+#' @param p A number from `no_effect_p()`, `NA` or `NULL`.
+#' @noRd
+say_fit_header <- function(fields, p) {
+  say(fit_title)
   cat("\n")
   say_fields(fields)
+  say_paragraph(evidence_sentence(p))
 }
 
 #' What was fitted, and under which assumptions
@@ -55,73 +98,57 @@ say_fit_header <- function(fields) {
 #' @param estimates A list, one score's from `point_estimates()`.
 #' @noRd
 fit_fields <- function(fit, estimates) {
-  outcome <- fit$marginals$outcome
-  direction <- if (outcome$type == "binary") {
-    paste("the event is", if (fit$better == "higher") "good" else "bad")
-  }
-  classes <- vapply(fit$dependence, dependence_text, "")
-  failing <- sum(!dominated_cells(fit) & estimates$gain > 0)
+  scores <- score_names(fit)
+  labels <- score_labels(scores, fit$dependence)
   c(
-    Outcome = outcome$text,
-    Better = paste(c(fit$better, direction), collapse = ": "),
+    outcome_fields(fit$marginals$outcome, fit$better),
     size_fields(fit$marginals),
-    Posterior = paste(c(outcome$posterior, draws_text(fit)), collapse = "; "),
+    estimation_fields(fit),
+    Harm = harm_text(fit),
+    Scores = paste0(labels, " (\"", scores, "\")", collapse = ", "),
+    Crossing = crossing_text(fit, estimates)
+  )
+}
+
+#' @param fit A `harm_priority` object.
+#' @noRd
+estimation_fields <- function(fit) {
+  draws <- if (!is.null(fit$marginals$posterior)) {
+    paste(count_of(fit$draws, "draw"), "used")
+  }
+  c(
+    Posterior = paste(
+      c(fit$marginals$outcome$posterior, draws), collapse = "; "
+    ),
     Estimates = if (!is.null(fit[["estimate"]])) {
       c(posterior = "posterior means", empirical = "raw data")[[fit$estimate]]
-    },
-    Harm = harm_text(fit),
-    Scores = paste0(
-      paste0(names(classes), " (", classes, "), ", collapse = ""),
-      "cate (gain alone)"
-    ),
-    Dominance = if (fit$marginals$law$kind != "binary") {
-      dominance_text(failing, sum(estimates$gain > 0))
     }
   )
 }
 
-#' @param fit A `harm_priority` object.
+#' @inheritParams fit_fields
+#' @return A string, or `NULL` where each best arm dominates stochastically.
 #' @noRd
-draws_text <- function(fit) {
-  if (!is.null(fit$marginals$posterior)) {
-    paste(count_of(fit$draws, "draw"), "used")
+crossing_text <- function(fit, estimates) {
+  moving <- estimates$gain > 0
+  crossing <- sum(!dominated_cells(fit) & moving)
+  if (crossing > 0) {
+    paste(
+      "the outcome's distributions cross for", format_count(crossing), "of",
+      paste0(count_of(sum(moving), "move"), ", so some patients must do worse,"),
+      "and a policy may prefer a safer arm to the best"
+    )
   }
 }
 
-#' @param fit A `harm_priority` object.
-#' @noRd
-harm_text <- function(fit) {
-  unit <- amount_units(fit)$harm
-  if (is.null(unit)) {
-    "the chance that a patient who moves does worse, at worst"
-  } else {
-    paste0("the mean loss from a move, at worst, in ", unit)
-  }
-}
-
-#' @param failing,moves Numbers of moves to a best arm.
-#' @noRd
-dominance_text <- function(failing, moves) {
-  if (failing == 0) {
-    return("each best arm is stochastically better than the others")
-  }
-  paste(
-    "fails for", format_count(failing), "of", count_of(moves, "move"),
-    "(the CDFs cross), so a policy may stop at an arm that is not the best"
-  )
-}
-
-#' The leading cells of one score, ready to print
+#' The leading cells of one score, as a summary keeps them
 #' @param fit A `harm_priority` object.
 #' @param score A string.
 #' @param estimates A list, that score's from `point_estimates()`.
-#' @param n A number of rows.
+#' @param shown An integer vector from `leading_cells()`.
 #' @noRd
-ranking_table <- function(fit, score, estimates, n) {
+ranking_table <- function(fit, score, estimates, shown) {
   cells <- fit$marginals$cells
-  moving <- which(estimates$gain > 0)
-  ranked <- moving[order(estimates$rank[moving])]
-  shown <- ranked[seq_len(min(n, length(ranked)))]
   columns <- c(
     list(rank = format_rank(estimates$rank[shown])),
     cell_columns(cells, shown),
@@ -129,40 +156,68 @@ ranking_table <- function(fit, score, estimates, n) {
     lapply(estimates[c("gain", "harm", "priority")], `[`, shown)
   )
   if (fit$draws > 0) {
-    summary <- fit$counts[[score]]$summary
-    lower <- floor(summary[shown, summary_columns[["lower95"]]])
-    upper <- ceiling(summary[shown, summary_columns[["upper95"]]])
-    columns$`95% rank` <- as_figures(sprintf("%.0f to %.0f", lower, upper))
+    ends <- rank_intervals(fit, score, shown, 0.95)
+    columns$`95% rank` <- rank_range(ends[1, ], ends[2, ])
   }
-  list(columns = columns, hidden = length(moving) - length(shown))
+  list(
+    columns = columns, hidden = sum(estimates$gain > 0) - length(shown),
+    wording = table_wording(fit, score, 0.95)
+  )
 }
 
-#' @param ranking A list from `ranking_table()`.
+#' A ranking's caption and columns, ready to print
+#' @param ranking A list from `ranking_table()`. One that an earlier version
+#'   saved has no wording.
 #' @param score A string.
+#' @noRd
+word_ranking <- function(ranking, score) {
+  columns <- ranking$columns
+  wording <- ranking[["wording"]]
+  if (is.null(wording)) {
+    caption <- paste0("Score: ", score_labels(score), ".")
+    return(list(caption = caption, columns = columns))
+  }
+  columns[c("gain", "harm")] <- Map(
+    amount_figures, columns[c("gain", "harm")], wording$units[c("gain", "harm")]
+  )
+  if (wording$by_gain) {
+    columns$priority <- NULL
+  }
+  names(columns)[names(columns) == "gain"] <- "net gain"
+  list(columns = columns, caption = c(
+    score_sentence(wording),
+    units_sentence(wording$units, "the patients who move")
+  ))
+}
+
+#' @inheritParams word_ranking
 #' @noRd
 say_ranking <- function(ranking, score) {
   if (length(ranking$columns$rank) > 0) {
-    rule <- if (score == "cate") "gain" else "gain / harm"
-    say("\nScore ", score, " (priority = ", rule, "):")
-    say_table(ranking$columns, ranking$hidden)
+    worded <- word_ranking(ranking, score)
+    say_paragraph(worded$caption)
+    say_table(worded$columns, ranking$hidden)
   }
 }
 
-#' @param fit A `harm_priority` object.
-#' @param estimates A list, one score's from `point_estimates()`.
+#' Print what the trial saw on each arm of a move, and the gain's interval
+#' @inheritParams gain_column
 #' @noRd
-top_row_text <- function(fit, estimates) {
-  top <- which.min(estimates$rank)
-  if (estimates$gain[top] == 0) {
-    return("No arm does better than another in its group: there is no move.")
+say_observed <- function(moves, wording) {
+  counted <- !anyNA(moves$n)
+  if (!counted && anyNA(moves$gain_lower)) {
+    return()
   }
-  cells <- fit$marginals$cells
-  units <- amount_units(fit)
-  paste0(
-    "Top row: moving patients from ", cell_names(cells, top), " to ",
-    arm_of(cells, estimates$best[top]), " gains ",
-    amount_text(estimates$gain[top], units$gain, "good outcomes"),
-    ", and at worst ", if (is.null(units$harm)) "leaves " else "loses ",
-    amount_text(estimates$harm[top], units$harm, "worse off"), "."
-  )
+  arm <- function(name, label, observed, n) {
+    columns <- list(label, observed = observed_figures(observed, n, wording))
+    names(columns)[1] <- name
+    columns[c(TRUE, counted)]
+  }
+  say("\nThe evidence for these moves:")
+  say_table(c(
+    moves["group"],
+    arm("arm", moves$arm, moves$observed, moves$n),
+    arm("best arm", moves$best_arm, moves$best_observed, moves$best_n),
+    gain_column(moves, wording)
+  ))
 }

@@ -21,7 +21,7 @@ tidy.harm_marginals <- function(x, ...) {
   x <- open_object(x, "harm_marginals")
   check_dots(...)
   check_entries(4 * length(x$cells$arm), "Take fewer rows at a time.")
-  new_table(c(cell_columns(x$cells), cell_means(x)))
+  new_table(c(cell_columns(x$cells), cell_means(x), variable_column(x$cells)))
 }
 
 #' @rdname harm_marginals-methods
@@ -42,7 +42,7 @@ print.harm_marginals <- function(x, n = 10, ...) {
   say("The outcome's law in each cell, for harm_priority()")
   cat("\n")
   say_fields(c(
-    Outcome = x$outcome$text, size_fields(x), Posterior = x$outcome$posterior
+    outcome_fields(x$outcome), size_fields(x), Posterior = x$outcome$posterior
   ))
   cat("\n")
   say_table(
@@ -66,9 +66,10 @@ size_fields <- function(marginals) {
     c(Laws = layout)
   } else {
     c(Patients = paste0(
-      format_count(sum(cells[["n"]])), " in ", layout,
+      format_count(patient_count(cells)), " in ", layout,
       if (!is.null(cells$effective_n)) {
-        paste0("; weighted, worth ", format_count(sum(cells$effective_n)))
+        worth <- sum(cells$effective_n) / sum(cells$n) * patient_count(cells)
+        paste0("; weighted, worth ", format_count(worth))
       }
     ))
   }

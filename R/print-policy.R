@@ -57,15 +57,6 @@ interval_text <- function(interval, unit, level) {
   }
 }
 
-#' @param fit A list like a `harm_priority` object.
-#' @param score A string.
-#' @noRd
-score_text <- function(fit, score) {
-  class <- dependence_text(score_dependence(fit, score)[[1]])
-  rule <- if (score == "cate") "by gain alone; harm under " else ""
-  paste0(score, " (", rule, class, ")")
-}
-
 #' Who moves where, in order of priority
 #' @param policy A `harm_policy` object.
 #' @param n A number of rows.

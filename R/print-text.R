@@ -12,6 +12,16 @@ say <- function(..., exdent = 0L) {
   writeLines(strwrap(text, getOption("width"), exdent = exdent))
 }
 
+#' Print sentences as a paragraph, after a blank line
+#' @param ... Character vectors: sentences, or `NULL`.
+#' @noRd
+say_paragraph <- function(...) {
+  sentences <- c(...)
+  if (length(sentences) > 0) {
+    say("\n", paste(sentences, collapse = " "))
+  }
+}
+
 #' Print `Name: text` lines, aligned
 #' @param fields A named character vector.
 #' @noRd
@@ -56,15 +66,26 @@ say_list <- function(tag, items, most) {
 #' @noRd
 say_table <- function(columns, hidden = 0) {
   text <- Map(function(column, name) {
-    left <- is.character(column) && !inherits(column, "AsIs")
-    shown <- if (is.character(column)) column else format_amount(column)
-    format(c(name, shown), justify = if (left) "left" else "right")
+    justify <- if (is_text_column(column)) "left" else "right"
+    format(c(name, column_text(column)), justify = justify)
   }, columns, names(columns))
   lines <- do.call(paste, c(unname(text), sep = "  "))
   writeLines(paste0("  ", trimws(lines, "right")))
   if (hidden > 0) {
     cat("  ... and ", format_count(hidden), " more\n", sep = "")
   }
+}
+
+#' @param column A vector.
+#' @noRd
+is_text_column <- function(column) {
+  is.character(column) && !inherits(column, "AsIs")
+}
+
+#' @param column A vector.
+#' @noRd
+column_text <- function(column) {
+  if (is.character(column)) as.vector(column) else format_amount(column)
 }
 
 #' @param x A character vector of numbers already formatted.
@@ -127,8 +148,45 @@ amount_text <- function(x, unit, noun) {
   if (is.null(unit)) {
     paste(format_amount(100 * x), noun, "per 100 patients")
   } else {
-    paste(format_amount(x), unit, "a patient")
+    paste(format_amount(x), unit, "per patient")
   }
+}
+
+#' The same with its interval, where it has one
+#' @inheritParams amount_text
+#' @param interval A numeric vector of two ends, perhaps `NA`.
+#' @param level A number.
+#' @noRd
+estimate_text <- function(x, interval, level, unit, noun) {
+  paste0(amount_text(x, unit, noun), if (!anyNA(interval)) {
+    ends <- format_amount(interval * if (is.null(unit)) 100 else 1)
+    paste0(" (", interval_name(level), " ", ends[1], " to ", ends[2], ")")
+  })
+}
+
+#' @param level A number.
+#' @noRd
+interval_name <- function(level) {
+  sprintf("%.10g%% interval", 100 * level)
+}
+
+#' Gains or harms for a table, in which shares of patients are percentages
+#' @param x A numeric vector.
+#' @inheritParams amount_text
+#' @param beside A numeric vector, whose largest sets the decimals for all.
+#' @noRd
+amount_figures <- function(x, unit, beside = x) {
+  scale <- if (is.null(unit)) 100 else 1
+  largest <- max(abs(scale * beside[is.finite(beside)]), 0)
+  text <- if (largest < 1e-4 || largest >= 1e9) {
+    format_amount(scale * x)
+  } else {
+    decimals <- max(2 - floor(log10(largest)), is.null(unit))
+    formatC(scale * x, format = "f", digits = decimals, big.mark = ",",
+            decimal.mark = ".")
+  }
+  text[which(x == 0)] <- "0"
+  as_figures(paste0(text, if (is.null(unit)) "%" else "", recycle0 = TRUE))
 }
 
 #' @param n Any object: the user's number of rows to print.

@@ -4,32 +4,60 @@ print.harm_tiers <- function(x, n = 20, ...) {
   x <- open_object(x, "harm_tiers")
   check_dots(..., .passed = print_arguments)
   n <- check_rows(n)
-  say(
-    "Priority tiers. Tier 1 holds the arms to leave first, not the best arms."
-  )
-  say(
-    "Each cell outranks one in the next tier down with posterior probability ",
-    "above ", format(1 - x$alpha), "."
-  )
+  say(paste(tier_sentences(x), collapse = " "))
+  say_paragraph(evidence_sentence(x[["p_no_effect"]]))
+  labels <- score_labels(names(x$draws), x[["dependence"]])
   for (score in names(x$draws)) {
-    own <- x$score == score
     draws <- x$draws[[score]]
-    basis <- if (draws == 0) "exact" else paste(format_count(draws), "draws")
-    say("\nScore ", score, " (", basis, ")")
-    labels <- paste0(x$cell_names, ifelse(x$settled[own], "", " (?)"))
-    for (tier in seq_len(max(x$tier[own]))) {
-      say_list(paste0("  Tier ", tier, ": "), labels[x$tier[own] == tier], n)
+    say(
+      "\nScore: ", labels[[score]],
+      if (draws > 0) paste0(" (", count_of(draws, "draw"), ")")
+    )
+    members <- tier_members(x, score)
+    for (tier in names(members)) {
+      say_list(paste0("  ", tier, ": "), members[[tier]], n)
     }
   }
-  if (!all(x$settled)) {
-    say(
-      "\n(?) Not settled: a probability is too near ", format(1 - x$alpha),
+  say_paragraph(
+    unsettled_sentence(x),
+    if (!all(x$settled) && any(x$draws > 0)) {
+      "A larger max_draws may settle it."
+    }
+  )
+  invisible(x)
+}
+
+#' @param tiers A `harm_tiers` object.
+#' @noRd
+tier_sentences <- function(tiers) {
+  c(
+    "Tier 1 holds the arms to leave first, not the best arms.",
+    paste0(
+      "Each arm outranks at least one in the next tier down, with posterior ",
+      "probability above ", format(1 - tiers$alpha), "."
+    )
+  )
+}
+
+#' @param tiers A `harm_tiers` object.
+#' @param score A string.
+#' @return A list of character vectors of cells, named "Tier 1" and so on.
+#' @noRd
+tier_members <- function(tiers, score) {
+  rows <- tiers$score == score
+  labels <- paste0(tiers$cell_names, ifelse(tiers$settled[rows], "", " (?)"))
+  members <- split(labels, tiers$tier[rows])
+  rlang::set_names(members, paste("Tier", names(members)))
+}
+
+#' @param tiers A `harm_tiers` object.
+#' @noRd
+unsettled_sentence <- function(tiers) {
+  if (!all(tiers$settled)) {
+    paste0(
+      "(?) Not settled: a probability is too near ", format(1 - tiers$alpha),
       " to call, so the tier may differ",
-      if (any(x$draws > 0)) {
-        " with other draws. A larger max_draws may settle it"
-      },
-      "."
+      if (any(tiers$draws > 0)) " with other draws", "."
     )
   }
-  invisible(x)
 }

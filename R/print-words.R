@@ -69,3 +69,128 @@ format_p <- function(p) {
     sprintf("p = %.3f", min(p, 0.049))
   }
 }
+
+#' The endpoint, and which way is better
+#' @param outcome A list from `new_outcome_text()`.
+#' @param better A string, or `NULL` where it is not yet known.
+#' @noRd
+outcome_fields <- function(outcome, better = NULL) {
+  label <- outcome[["label"]] %||% ""
+  # Without a name of its own, the label is the formula's left side.
+  named <- !startsWith(outcome$text, label) && !startsWith(label, "cbind(")
+  c(
+    Outcome = if (named) {
+      paste0(label, " (", outcome$text, ")")
+    } else {
+      outcome$text
+    },
+    Better = if (!is.null(better) && outcome$type == "binary") {
+      paste0(
+        better, ": the event is ", if (better == "higher") "good" else "bad"
+      )
+    } else {
+      better
+    }
+  )
+}
+
+harm_meaning <- "doing worse on this outcome after a move, not adverse events"
+
+#' What harm means, and how it is counted
+#' @param fit A list like a `harm_priority` object.
+#' @noRd
+harm_text <- function(fit) {
+  units <- amount_units(fit)
+  paste0(harm_meaning, "; counted as ", if (!is.null(fit$harm[["margin"]])) {
+    paste(
+      c(
+        "the share of patients who lose more than", format(fit$harm$margin),
+        units$gain
+      ),
+      collapse = " "
+    )
+  } else if (is.null(units$harm)) {
+    "the share of patients who do worse"
+  } else if (fit$harm$kind == "expected") {
+    paste("the mean loss, in", units$harm)
+  } else {
+    "the mean of the harm function"
+  })
+}
+
+#' A score, and the dependence under which it measures harm
+#' @param fit A list like a `harm_priority` object.
+#' @param score A string.
+#' @noRd
+score_text <- function(fit, score) {
+  class <- dependence_text(score_dependence(fit, score)[[1]])
+  paste0(
+    score_labels(score, fit$dependence), "; harm is the worst case with ",
+    class, " between a patient's outcomes on two arms"
+  )
+}
+
+#' Is benefit the gain plus the harm, under every joint law?
+#' @param fit A list like a `harm_priority` object.
+#' @noRd
+harm_is_loss <- function(fit) {
+  fit$harm$kind == "expected" ||
+    fit$harm$kind == "probability" && is.null(amount_units(fit)$gain)
+}
+
+#' The least and the worst harm, each with the benefit that goes with it
+#' @param fit A list like a `harm_priority` object.
+#' @param gain A number.
+#' @param harm A numeric vector: the least and the worst.
+#' @noRd
+pairs_sentence <- function(fit, gain, harm) {
+  unit <- amount_units(fit)$harm
+  if (!harm_is_loss(fit)) {
+    return(paste0(
+      "At worst, that comes with ", if (!is.null(unit)) "a harm of ",
+      amount_text(harm[2], unit, "harmed"), "."
+    ))
+  }
+  if (is.null(unit)) {
+    words <- "%s harmed and %s helped"
+    scale <- 100
+  } else {
+    words <- "a mean loss of %s against a mean benefit of %s"
+    scale <- 1
+  }
+  pairs <- sprintf(
+    words, format_amount(scale * harm), format_amount(scale * (gain + harm))
+  )
+  paste0(
+    "That could be ", pairs[1], ", or at worst ", pairs[2],
+    if (is.null(unit)) ", per 100", "."
+  )
+}
+
+#' How a table's gains and harms are counted
+#' @param units A list from `amount_units()`.
+#' @param whom A string, such as `"the patients who move"`.
+#' @noRd
+units_sentence <- function(units, whom) {
+  counted <- function(unit, plural) {
+    if (is.null(unit)) {
+      paste(if (plural) "percentages" else "a percentage", "of", whom)
+    } else {
+      paste0(if (plural) "means" else "a mean", " over ", whom, ", in ", unit)
+    }
+  }
+  if (identical(units$gain, units$harm)) {
+    paste0("Net gain and harm are ", counted(units$gain, TRUE), ".")
+  } else {
+    paste0(
+      "Net gain is ", counted(units$gain, FALSE), "; harm is ",
+      counted(units$harm, FALSE), "."
+    )
+  }
+}
+
+#' @param hidden A number of rows that a table leaves out.
+#' @noRd
+hidden_sentence <- function(hidden) {
+  if (hidden > 0) paste0("Not shown: ", count_of(hidden, "further row"), ".")
+}

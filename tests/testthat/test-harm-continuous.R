@@ -132,7 +132,7 @@ test_that("ACTG 175 has the reference gain and harm for CD4 counts", {
   expect_within(
     move$harm_max[1:3], c(81.62992905, 49.41242974, 27.95471095), 1e-8
   )
-  expect_match(printed(fit), "fails for 7 of 9 moves")
+  expect_match(printed(fit), "cross for 7 of 9 moves")
   expect_false(glance(fit)$dominance)
 })
 

@@ -1,0 +1,61 @@
+# Text as Pandoc's Markdown. Whatever goes in is shown as typed. Each function
+# but the first returns the lines of one block, and a blank line after it.
+
+#' @param text A character vector.
+#' @noRd
+markdown_text <- function(text) {
+  text <- trimws(gsub("[\001-\037]", " ", enc2utf8(as.character(text))))
+  # Not backslashes, as R Markdown takes \( and \[ to start mathematics.
+  marks <- gregexpr("[!-/:-@[-`{-~]", text, perl = TRUE)
+  regmatches(text, marks) <- lapply(regmatches(text, marks), function(mark) {
+    sprintf("&#%d;", vapply(mark, utf8ToInt, 1L))
+  })
+  text
+}
+
+#' @param ... Character vectors: sentences, or `NULL`.
+#' @param strong A flag: in bold?
+#' @noRd
+markdown_paragraph <- function(..., strong = FALSE) {
+  sentences <- c(...)
+  if (length(sentences) > 0) {
+    mark <- if (strong) "**"
+    c(paste0(mark, markdown_text(paste(sentences, collapse = " ")), mark), "")
+  }
+}
+
+#' @param text A string.
+#' @noRd
+markdown_heading <- function(text) {
+  c(paste("#", markdown_text(text)), "")
+}
+
+#' @param items A character vector. Any names lead their items, in bold.
+#' @noRd
+markdown_list <- function(items) {
+  tags <- rlang::names2(items)
+  tags <- ifelse(tags == "", "", paste0("**", markdown_text(tags), ":** "))
+  c(paste0("- ", tags, markdown_text(items)), "")
+}
+
+#' @inheritParams say_table
+#' @param caption A character vector of sentences.
+#' @noRd
+markdown_table <- function(columns, caption) {
+  cells <- lapply(columns, column_text)
+  # Pandoc shares out the page by the lengths of the rules.
+  width <- mapply(function(text, name) {
+    words <- unlist(strsplit(c(name, text), " ", fixed = TRUE))
+    max(min(max(nchar(text), 0), 20), min(max(nchar(words)), 30)) + 3
+  }, cells, names(columns))
+  rule <- strrep("-", 10 * width)
+  left <- vapply(columns, is_text_column, TRUE)
+  rule <- ifelse(left, paste0(":", rule), paste0(rule, ":"))
+  rows <- Map(function(text, name, rule) {
+    c(markdown_text(capitalise(name)), rule, markdown_text(text))
+  }, cells, names(columns), rule)
+  c(
+    paste("Table:", markdown_text(paste(caption, collapse = " "))), "",
+    paste("|", do.call(paste, c(unname(rows), sep = " | ")), "|"), ""
+  )
+}

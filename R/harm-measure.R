@@ -1,13 +1,72 @@
+#' Harm that matters clinically
+#'
+#' A measure of harm for [harm_priority()] that counts the patients who lose
+#' more than `margin`, such as a minimal important difference. A loss of exactly
+#' `margin` does not count, so `harm_beyond(0)` is `harm = "probability"`.
+#'
+#' A move's harm is then the largest share of patients that could lose so much,
+#' whatever the dependence between a patient's outcomes on the two arms. It is
+#' exact for every kind of law. Unless the outcome is binary, it needs
+#' `dep_frechet()`.
+#'
+#' @param margin A number, 0 or more, in the outcome's units: utilities for an
+#'   ordinal outcome, and time for a survival one.
+#' @return A `harm_measure` object.
+#' @references Makarov, G. D. (1982). Estimates for the distribution function of
+#'   a sum of two random variables when the marginal distributions are fixed.
+#'   *Theory of Probability and its Applications*, 26, 803-806.
+#' @examples
+#' # Only more than ten extra breaks count as harm
+#' harm_priority(
+#'   breaks ~ tension | wool, warpbreaks, better = "lower",
+#'   harm = harm_beyond(10), seed = 1
+#' )
+#' @export
+harm_beyond <- function(margin) {
+  margin <- check_number(margin, "margin", 0, size_limits$magnitude)
+  new_object("harm_measure", list(kind = "beyond", margin = margin))
+}
+
+#' @export
+print.harm_measure <- function(x, ...) {
+  x <- open_object(x, "harm_measure")
+  check_dots(..., .passed = print_arguments)
+  cat("Harm: the share of patients who ", harm_event(x), ".\n", sep = "")
+  invisible(x)
+}
+
+#' What befalls the patients that a measure counts, to follow "patients who"
+#' @param harm A list from `read_harm()`.
+#' @param unit A string, the outcome's unit, or `NULL`.
+#' @return A string, or `NULL` for a measure that is no share of patients.
+#' @noRd
+harm_event <- function(harm, unit = NULL) {
+  switch(harm$kind,
+    probability = "do worse",
+    beyond = paste(
+      c("do worse by more than", format(harm$margin, digits = 7), unit),
+      collapse = " "
+    )
+  )
+}
+
 #' The measure of harm that a fit keeps
 #' @param harm Any object: the user's argument.
-#' @return A list of `kind`, and for a function a detached copy, `fun`.
+#' @return A list of `kind`; with `margin` for `"beyond"`, and a detached copy,
+#'   `fun`, for `"custom"`.
 #' @noRd
 read_harm <- function(harm) {
   if (is.function(harm)) {
     return(list(kind = "custom", fun = detach_function(harm)))
   }
+  if (inherits(harm, "harm_measure")) {
+    margin <- open_object(harm, "harm_measure", "harm")$margin
+    return(unclass(harm_beyond(margin))[c("kind", "margin")])
+  }
   if (!rlang::is_string(harm, c("expected", "probability"))) {
-    refuse_argument(harm, "harm", "\"expected\", \"probability\" or a function")
+    refuse_argument(
+      harm, "harm", "\"expected\", \"probability\", harm_beyond() or a function"
+    )
   }
   list(kind = as.vector(harm))
 }
@@ -28,8 +87,8 @@ check_harm_allows <- function(dependence, harm, law) {
   if (needs_frechet(harm, law) && !all(vapply(dependence, is_frechet, TRUE))) {
     raise_error("argument", c(
       paste(
-        "Unless the outcome is binary, a {harm$kind} measure of harm has a",
-        "bound under {.code dep_frechet()} alone."
+        "Unless the outcome is binary, this measure of harm has a bound",
+        "under {.code dep_frechet()} alone."
       ),
       i = "Use {.code harm = \"expected\"} for other classes of dependence."
     ))
@@ -40,46 +99,20 @@ check_harm_allows <- function(dependence, harm, law) {
 #' @inheritParams needs_frechet
 #' @noRd
 core_harm <- function(harm, law) {
-  if (law$kind != "binary") {
-    solve <- if (harm$kind == "custom") transport_solver(harm$fun)
-    return(list(kind = harm$kind, solve = solve))
+  # A loss that passes the margin by rounding alone, as 0.8 - 0.5 does 0.3, is
+  # on it. Normal laws have no mass there.
+  margin <- (harm$margin %||% 0) * (1 + 1e-9 * (law$kind != "normal"))
+  if (law$kind == "binary") {
+    span <- law$values[2] - law$values[1]
+    return(list(binary_loss = switch(harm$kind,
+      expected = span,
+      custom = apply_harm(harm$fun, c(-span, 0, span))[1],
+      as.double(span > margin)
+    )))
   }
-  span <- law$values[2] - law$values[1]
-  loss <- switch(harm$kind,
-    expected = span,
-    probability = 1,
-    custom = apply_harm(harm$fun, c(-span, 0, span))[1]
+  switch(harm$kind,
+    expected = harm,
+    custom = list(route = route_finder(harm$fun)),
+    list(kind = "step", threshold = -margin, height = 1)
   )
-  list(kind = harm$kind, binary_loss = loss)
-}
-
-#' The user's function at some changes in outcome, checked
-#' @param fun A function.
-#' @param change A numeric vector; negative changes are for the worse.
-#' @noRd
-apply_harm <- function(fun, change) {
-  loss <- with_context(fun(change), "harm", c(
-    "The function given as {.arg harm} failed.",
-    i = "It must take a vector of changes, as {.code \\(y) pmax(-y, 0)^2} does."
-  ))
-  is_number <- is.numeric(loss) || is.logical(loss)
-  if (!is_number || length(loss) != length(change)) {
-    raise_error("harm", c(
-      "{.arg harm} must return a number for each change in outcome.",
-      x = "For {length(change)} changes it returned {describe(loss)}.",
-      i = "Use {.fn pmax} rather than {.fn max}."
-    ))
-  }
-  loss <- as.double(loss)
-  bad <- which(is.na(loss) | loss < 0 | loss > 1e250 | change >= 0 & loss != 0)
-  if (length(bad) > 0) {
-    raise_error("harm", c(
-      "{.arg harm} must be finite, never negative, and 0 for {.code y >= 0}.",
-      x = paste(
-        "At {.code y = {signif(change[bad[1]])}}",
-        "it is {signif(loss[bad[1]])}."
-      )
-    ))
-  }
-  loss
 }

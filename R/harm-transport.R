@@ -1,20 +1,48 @@
 # For a harm function of the user's, the bounds over all joint laws with given
 # margins are transport problems.
 
+#' The user's function at some changes in outcome, checked
+#' @param fun A function.
+#' @param change A numeric vector; negative changes are for the worse.
+#' @noRd
+apply_harm <- function(fun, change) {
+  loss <- with_context(fun(change), "harm", c(
+    "The function given as {.arg harm} failed.",
+    i = "It must take a vector of changes, as {.code \\(y) pmax(-y, 0)^2} does."
+  ))
+  is_number <- is.numeric(loss) || is.logical(loss)
+  if (!is_number || length(loss) != length(change)) {
+    raise_error("harm", c(
+      "{.arg harm} must return a number for each change in outcome.",
+      x = "For {length(change)} changes it returned {describe(loss)}.",
+      i = "Use {.fn pmax} rather than {.fn max}."
+    ))
+  }
+  loss <- as.double(loss)
+  bad <- which(is.na(loss) | loss < 0 | loss > 1e250 | change >= 0 & loss != 0)
+  if (length(bad) > 0) {
+    raise_error("harm", c(
+      "{.arg harm} must be finite, never negative, and 0 for {.code y >= 0}.",
+      x = paste(
+        "At {.code y = {signif(change[bad[1]])}}",
+        "it is {signif(loss[bad[1]])}."
+      )
+    ))
+  }
+  loss
+}
+
 #' A function that the C code calls for each pair of laws
 #' @param fun A function, the measure of harm.
 #' @noRd
 transport_solver <- function(fun) {
-  solve <- if (requireNamespace("transport", quietly = TRUE)) {
-    solve_by_network
-  } else if (requireNamespace("lpSolve", quietly = TRUE)) {
-    solve_by_simplex
-  } else {
-    check_installed("transport", "A function as `harm`")
-  }
   function(from, to, least) {
     from <- law_points(from)
     to <- law_points(to)
+    check_size(
+      max(length(from$value), length(to$value)), "transport_values",
+      "distinct values in a cell", "Round the outcome, or use outcome_normal()."
+    )
     change <- outer(-from$value, to$value, `+`)
     loss <- matrix(apply_harm(fun, as.vector(change)), nrow(change))
     most <- max(loss)
@@ -23,19 +51,31 @@ transport_solver <- function(fun) {
     }
     # Solvers minimise, and work best with costs from 0 to 1.
     cost <- if (least) loss / most else 1 - loss / most
-    plan <- solve(from$prob, to$prob, cost)
+    plan <- choose_transport()(from$prob, to$prob, cost)
     # A solver's rounding can leave a trace of mass where there should be none.
     sum(loss[plan > 1e-14] * plan[plan > 1e-14])
   }
 }
 
-#' A law's points of positive mass
-#'
-#' A normal law is cut into equally likely slices, each put at its mean.
-#' @param law A list of `value` and `prob`, or of `mean` and `sd`.
-#' @param slices An integer.
+#' The quickest solver that is installed
 #' @noRd
-law_points <- function(law, slices = 200L) {
+choose_transport <- function() {
+  if (requireNamespace("transport", quietly = TRUE)) {
+    solve_by_network
+  } else if (requireNamespace("lpSolve", quietly = TRUE)) {
+    solve_by_simplex
+  } else {
+    check_installed("transport", "This function as `harm`")
+  }
+}
+
+# A standard normal law, cut into 200 equally likely slices: the mean of each.
+normal_slices <- -200 * diff(stats::dnorm(stats::qnorm(0:200 / 200)))
+
+#' A law's points of positive mass
+#' @param law A list of `value` and `prob`, or of `mean` and `sd`.
+#' @noRd
+law_points <- function(law) {
   if (is.null(law$sd)) {
     kept <- law$prob > 0
     prob <- law$prob[kept]
@@ -44,8 +84,7 @@ law_points <- function(law, slices = 200L) {
   if (law$sd == 0) {
     return(list(value = law$mean, prob = 1))
   }
-  z <- -slices * diff(stats::dnorm(stats::qnorm(0:slices / slices)))
-  list(value = law$mean + law$sd * z, prob = rep(1 / slices, slices))
+  list(value = law$mean + law$sd * normal_slices, prob = rep(1 / 200, 200))
 }
 
 #' The cheapest plan, as a matrix
@@ -81,20 +120,4 @@ check_plan <- function(plan, from, to) {
     ))
   }
   plan
-}
-
-#' Say before it starts that a fit will take minutes
-#' @param marginals A `harm_marginals` object.
-#' @param settings A list from `fit_settings()`.
-#' @noRd
-report_transport_cost <- function(marginals, settings) {
-  cells <- marginals$cells
-  problems <- settings$draws * (length(cells$arm) - length(cells$groups))
-  slow <- settings$harm$kind == "custom" && marginals$law$kind != "binary"
-  if (slow && problems >= 1e4) {
-    raise_message("slow", c(
-      "{.arg harm} needs {format_count(problems)} transport problems solved.",
-      i = "That can take many minutes. Fewer {.arg draws} take less."
-    ))
-  }
 }

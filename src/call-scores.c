@@ -3,6 +3,8 @@
 
 #include <float.h>
 
+#include "harm-table.h"
+
 static SEXP law_to_r(const hp_law *law) {
   const char *normal[] = {"mean", "sd", ""};
   const char *discrete[] = {"value", "prob", ""};
@@ -36,6 +38,88 @@ static double solve_in_r(const hp_law *from, const hp_law *to, int least,
   return harm;
 }
 
+static void loss_in_r(const double *change, size_t count, double *loss,
+                      void *fun) {
+  SEXP changes = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)count));
+  memcpy(REAL(changes), change, count * sizeof(double));
+  SEXP call = PROTECT(Rf_lang2(fun, changes));
+  SEXP losses = PROTECT(Rf_eval(call, R_BaseEnv));
+  call_require(TYPEOF(losses) == REALSXP && (size_t)XLENGTH(losses) == count,
+               "harm");
+  memcpy(loss, REAL_RO(losses), count * sizeof(double));
+  UNPROTECT(3);
+}
+
+static SEXP read_function(SEXP list, const char *name) {
+  SEXP fun = call_field(list, name);
+  call_require(Rf_isFunction(fun), name);
+  return fun;
+}
+
+static hp_losses read_losses(SEXP list) {
+  const R_xlen_t count = Rf_xlength(call_field(list, "change"));
+  call_require(count > 1, "change");
+  return (hp_losses){call_doubles(list, "change", count, -DBL_MAX, DBL_MAX),
+                     call_doubles(list, "loss", count, 0, DBL_MAX), count};
+}
+
+SEXP call_is_convex(SEXP request, SEXP host) {
+  const hp_host runner = call_host(host);
+  return Rf_ScalarLogical(
+      hp_is_convex(&runner, read_losses(request),
+                   call_number(request, "slack", 0, DBL_MAX)));
+}
+
+/* A function's route depends on the law, and on whether draws can move its
+ * points. The R function that finds the route also keeps it from the collector.
+ */
+static SEXP find_route(SEXP problem, SEXP finder) {
+  SEXP posterior = call_field(problem, "posterior");
+  const int moving =
+      !Rf_isNull(posterior) && !(Rf_isNull(call_field(posterior, "shift")) &&
+                                 Rf_isNull(call_field(posterior, "load")));
+  SEXP flag = PROTECT(Rf_ScalarLogical(moving));
+  SEXP call = PROTECT(Rf_lang3(finder, call_field(problem, "law"), flag));
+  SEXP route = Rf_eval(call, R_BaseEnv);
+  UNPROTECT(2);
+  return route;
+}
+
+/* From core_harm() in R/harm-measure.R. */
+static hp_measure read_measure(SEXP problem, const hp_laws *laws,
+                               hp_host *host) {
+  const char *const kinds[] = {"expected", "step", "convex", "custom", NULL};
+  SEXP harm = call_field(problem, "harm");
+  hp_measure measure = {.kind = HP_EXPECTED};
+  if (laws->kind == HP_BINARY) {
+    measure.binary_loss = call_number(harm, "binary_loss", 0, DBL_MAX);
+    return measure;
+  }
+  if (!Rf_isNull(call_field(harm, "route"))) {
+    harm = find_route(problem, read_function(harm, "route"));
+    measure.slices = call_doubles(harm, "slices", HP_SLICES, -9, 9);
+  }
+  measure.kind = (hp_measure_kind)call_choice(harm, "kind", kinds);
+  if (measure.kind == HP_STEP) {
+    measure.threshold = call_number(harm, "threshold", -DBL_MAX, 0);
+    measure.height = call_number(harm, "height", 0, DBL_MAX);
+  } else if (measure.kind == HP_CONVEX && Rf_isNull(call_field(harm, "fun"))) {
+    measure.loss = hp_look_up_losses;
+    measure.loss_data = hp_loss_table_new(host, read_losses(harm));
+  } else if (measure.kind == HP_CONVEX) {
+    measure.loss = loss_in_r;
+    measure.loss_data = read_function(harm, "fun");
+    host->threads = 1;
+  }
+  if (measure.kind == HP_CUSTOM || !Rf_isNull(call_field(harm, "solve"))) {
+    measure.solve = solve_in_r;
+    measure.solve_data = read_function(harm, "solve");
+    measure.reach = call_number(harm, "reach", 0, DBL_MAX);
+    host->threads = 1;
+  }
+  return measure;
+}
+
 static hp_copula read_copula(SEXP dependence) {
   const char *const families[] = {"frechet", "odds_ratio", "gaussian", NULL};
   switch (call_choice(dependence, "family", families)) {
@@ -49,18 +133,7 @@ static hp_copula read_copula(SEXP dependence) {
 }
 
 hp_scores call_scores(SEXP problem, const hp_laws *laws, hp_host *host) {
-  const char *const kinds[] = {"expected", "probability", "custom", NULL};
-  SEXP harm = call_field(problem, "harm");
-  hp_measure shared = {.kind =
-                           (hp_measure_kind)call_choice(harm, "kind", kinds)};
-  if (laws->kind == HP_BINARY) {
-    shared.binary_loss = call_number(harm, "binary_loss", 0, DBL_MAX);
-  } else if (shared.kind == HP_CUSTOM) {
-    shared.solve = solve_in_r;
-    shared.solve_data = call_field(harm, "solve");
-    call_require(Rf_isFunction(shared.solve_data), "harm");
-    host->threads = 1;
-  }
+  const hp_measure shared = read_measure(problem, laws, host);
   SEXP dependence = call_field(problem, "dependence");
   const R_xlen_t count = Rf_xlength(dependence);
   call_require(TYPEOF(dependence) == VECSXP && count > 0 &&

@@ -1,6 +1,6 @@
 /* Between discrete laws the harm integral is a sum over the gaps between
  * neighbouring values. Values come sorted, so one merge finds the gaps. */
-#include "harm.h"
+#include "harm-discrete.h"
 
 #include "normal.h"
 
@@ -72,8 +72,9 @@ static double log_expected(const hp_law *from, const hp_law *to,
   return sum;
 }
 
-static void expected(const hp_law *from, const hp_law *to,
-                     const hp_measure *measure, int measures, hp_harm *harm) {
+void hp_expected_discrete(const hp_law *from, const hp_law *to,
+                          const hp_measure *measure, int measures,
+                          hp_harm *harm) {
   merge walk = start_merge(from, to);
   gaps part;
   for (int s = 0; s < measures; s++) {
@@ -94,38 +95,77 @@ static void expected(const hp_law *from, const hp_law *to,
   }
 }
 
-/* Makarov's (1982) bounds on P(to < from). At most it is the least, over t, of
- * P(to < t) + P(from > t); at least it is the greatest of F(t) - G(t). */
-static double probability(const hp_law *from, const hp_law *to, int least) {
-  double lower = 0;
-  double upper = 1;
-  size_t i = 0;
-  size_t j = 0;
-  while (i < from->size || j < to->size) {
-    const double t = fmin(from->value[i], to->value[j]);
-    const double short_of = to->below[j];
-    while (i < from->size && !(from->value[i] > t)) {
-      i++;
-    }
-    while (j < to->size && !(to->value[j] > t)) {
-      j++;
-    }
+/* Makarov's (1982) bounds. At each point of the merge, every passed value of
+ * `to` harms whoever comes from a value not yet passed, and no other value of
+ * `to` harms anyone who comes from a passed one. */
+double hp_step_discrete(const hp_law *from, const hp_law *to,
+                        const hp_measure *measure, int least) {
+  double bound = least ? 0 : 1;
+  for (size_t i = 0, j = 0; i < from->size && j < to->size;) {
+    const int harmed = to->value[j] - from->value[i] < measure->threshold;
+    j += harmed;
+    i += !harmed;
     const hp_cut cut = {to->below[j], to->above[j], from->below[i],
                         from->above[i]};
-    lower = fmax(lower, hp_cut_excess(&cut));
-    upper = fmin(upper, short_of + cut.from_above);
+    if (least) {
+      bound = fmax(bound, hp_cut_excess(&cut));
+    } else if (cut.to_below + cut.from_above < bound) {
+      bound = cut.to_below + cut.from_above;
+    }
   }
-  return least ? lower : upper;
+  return measure->height * bound;
 }
 
-void hp_harms_discrete(const hp_law *from, const hp_law *to,
-                       const hp_measure *measure, int measures, hp_harm *harm) {
-  if (measure->kind == HP_EXPECTED) {
-    expected(from, to, measure, measures, harm);
-    return;
+enum { PAIRS = 512 };
+
+/* Changes in outcome, and the share of patients who have each. */
+typedef struct {
+  double change[PAIRS], mass[PAIRS];
+  size_t count;
+} coupling;
+
+/* Empties `pairs`, and returns their harm. */
+static double take_harm(coupling *pairs, const hp_measure *measure) {
+  double loss[PAIRS];
+  double sum = 0;
+  if (pairs->count > 0) {
+    measure->loss(pairs->change, pairs->count, loss, measure->loss_data);
   }
-  for (int s = 0; s < measures; s++) {
-    const int least = measure[s].copula.kind == HP_COMONOTONE;
-    harm[s] = hp_harm_of(probability(from, to, least));
+  for (size_t k = 0; k < pairs->count; k++) {
+    sum += pairs->mass[k] * loss[k];
   }
+  pairs->count = 0;
+  return sum;
+}
+
+/* A convex harm is least when the laws' quantiles are paired in the same order,
+ * and greatest in the opposite order. `to` is walked upwards in both. */
+double hp_convex_discrete(const hp_law *from, const hp_law *to,
+                          const hp_measure *measure, int least) {
+  /* CDFs that differ by rounding alone must not pair off a trace of mass. */
+  const double trace = least ? 1e-14 : 0;
+  coupling pairs;
+  pairs.count = 0;
+  double harm = 0;
+  double paired = 0;
+  for (size_t i = 0, j = 0; i < from->size && j < to->size;) {
+    const size_t source = least ? i : from->size - 1 - i;
+    const double change = to->value[j] - from->value[source];
+    if (!least && change >= 0) {
+      break;
+    }
+    const double from_end = least ? from->below[i + 1] : from->above[source];
+    const double to_end = to->below[j + 1];
+    const double end = from_end < to_end ? from_end : to_end;
+    pairs.change[pairs.count] = change;
+    pairs.mass[pairs.count] = end - paired;
+    pairs.count += change < 0 && end - paired > trace;
+    paired = end;
+    i += from_end <= to_end;
+    j += !(from_end <= to_end);
+    if (pairs.count == PAIRS) {
+      harm += take_harm(&pairs, measure);
+    }
+  }
+  return harm + take_harm(&pairs, measure);
 }

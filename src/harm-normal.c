@@ -1,5 +1,5 @@
 /* Harm between normal laws, on the log scale, where it cannot underflow. */
-#include "harm.h"
+#include "harm-normal.h"
 
 #include <float.h>
 
@@ -110,9 +110,12 @@ static hp_harm probability(const pair *laws, int least) {
 hp_harm hp_harm_normal(const hp_law *from, const hp_law *to,
                        const hp_measure *measure) {
   const hp_copula *copula = &measure->copula;
-  const pair laws = {hp_gain(from, to), from->sd, to->sd, copula->odds_ratio,
-                     0};
-  if (measure->kind == HP_PROBABILITY) {
+  pair laws = {hp_gain(from, to), from->sd, to->sd, copula->odds_ratio, 0};
+  if (measure->kind == HP_STEP) {
+    /* To fall past the threshold is to lose anything beside a shifted law. */
+    hp_law shifted = *to;
+    shifted.offset -= measure->threshold;
+    laws.gain = hp_gain(from, &shifted);
     return probability(&laws, copula->kind == HP_COMONOTONE);
   }
   if (copula->kind == HP_PLACKETT && from->sd > 0 && to->sd > 0) {

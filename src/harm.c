@@ -1,5 +1,8 @@
 #include "harm.h"
 
+#include "harm-discrete.h"
+#include "harm-normal.h"
+
 hp_harm hp_harm_binary(const hp_cut *cut, const hp_measure *measure) {
   const double loss = measure->binary_loss;
   const double sum = hp_copula_sum(&measure->copula, cut, &loss, 1);
@@ -9,22 +12,60 @@ hp_harm hp_harm_binary(const hp_cut *cut, const hp_measure *measure) {
   return hp_harm_of(sum);
 }
 
+typedef struct {
+  double value[HP_SLICES + 1], below[HP_SLICES + 1], above[HP_SLICES + 1];
+} sliced;
+
+/* A normal law as a discrete one, whose arrays are in `points`. */
+static hp_law slice(const hp_law *normal, const double *z, sliced *points) {
+  for (int k = 0; k <= HP_SLICES; k++) {
+    points->value[k] =
+        k < HP_SLICES ? normal->origin + normal->sd * z[k] : INFINITY;
+    points->below[k] = points->above[HP_SLICES - k] = (double)k / HP_SLICES;
+  }
+  return (hp_law){.kind = HP_DISCRETE,
+                  .size = HP_SLICES,
+                  .value = points->value,
+                  .below = points->below,
+                  .above = points->above};
+}
+
+/* For every kind of measure but the expected loss. */
+static hp_harm bound_over_couplings(const hp_law *from, const hp_law *to,
+                                    const hp_measure *measure) {
+  const int least = measure->copula.kind == HP_COMONOTONE;
+  hp_law source = *from;
+  hp_law destination = *to;
+  sliced points[2];
+  if (from->kind == HP_NORMAL) {
+    source = slice(from, measure->slices, &points[0]);
+    destination = slice(to, measure->slices, &points[1]);
+  }
+  const double most_lost = source.value[source.size - 1] - destination.value[0];
+  if (measure->kind == HP_CUSTOM ||
+      (measure->solve && most_lost > measure->reach)) {
+    return hp_harm_of(measure->solve(from, to, least, measure->solve_data));
+  }
+  return hp_harm_of(
+      measure->kind == HP_STEP
+          ? hp_step_discrete(&source, &destination, measure, least)
+          : hp_convex_discrete(&source, &destination, measure, least));
+}
+
 void hp_harms(const hp_law *from, const hp_law *to, const hp_measure *measure,
               int measures, hp_harm *harm) {
-  if (from->kind == HP_DISCRETE && measure->kind != HP_CUSTOM) {
-    hp_harms_discrete(from, to, measure, measures, harm);
+  if (from->kind == HP_DISCRETE && measure->kind == HP_EXPECTED) {
+    hp_expected_discrete(from, to, measure, measures, harm);
     return;
   }
   for (int s = 0; s < measures; s++) {
-    const hp_measure *own = &measure[s];
     if (from->kind == HP_BINARY) {
       const hp_cut cut = {to->bad, to->good, from->bad, from->good};
-      harm[s] = hp_harm_binary(&cut, own);
-    } else if (own->kind == HP_CUSTOM) {
-      const int least = own->copula.kind == HP_COMONOTONE;
-      harm[s] = hp_harm_of(own->solve(from, to, least, own->solve_data));
+      harm[s] = hp_harm_binary(&cut, &measure[s]);
+    } else if (from->kind == HP_NORMAL && !measure->slices) {
+      harm[s] = hp_harm_normal(from, to, &measure[s]);
     } else {
-      harm[s] = hp_harm_normal(from, to, own);
+      harm[s] = bound_over_couplings(from, to, &measure[s]);
     }
   }
 }

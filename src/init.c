@@ -15,6 +15,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(estimate, 2),
     ROUTINE(exact, 3),
     ROUTINE(heights, 2),
+    ROUTINE(is_convex, 2),
     ROUTINE(kendall, 2),
     ROUTINE(means, 2),
     ROUTINE(pairs, 3),

@@ -10,6 +10,7 @@ SEXP call_dominated(SEXP problem, SEXP host);
 SEXP call_estimate(SEXP problem, SEXP host);
 SEXP call_exact(SEXP problem, SEXP request, SEXP host);
 SEXP call_heights(SEXP request, SEXP host);
+SEXP call_is_convex(SEXP request, SEXP host);
 SEXP call_kendall(SEXP request, SEXP host);
 SEXP call_means(SEXP problem, SEXP host);
 SEXP call_pairs(SEXP problem, SEXP request, SEXP host);

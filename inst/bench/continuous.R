@@ -76,6 +76,35 @@ if (!is.null(path)) {
     seconds, "strong", "default", at_most = 20
   )
 
+  squared <- function(y) pmax(-y, 0)^2
+  seconds <- time_each(
+    probability = fitter(actg, harm = "probability"),
+    `harm_beyond()` = fitter(actg, harm = harm_beyond(50)),
+    `A convex function` = fitter(actg, harm = squared),
+    `A step function` = fitter(actg, harm = function(y) y < -50),
+    times = 3
+  )
+  for (measure in names(seconds)[-1]) {
+    report_ratio(
+      paste(measure, "over the probability of harm"),
+      seconds, measure, "probability", at_most = 10
+    )
+  }
+
+  survival <- function() {
+    harm_priority(
+      survival::Surv(days, cens) ~ arms | strat, actg, outcome_survival(900),
+      seed = 1
+    )
+  }
+  fit <- survival()
+  seconds <- time_each(
+    fit = survival, tiers = function() priority_tiers(fit), times = 1
+  )
+  report_ratio(
+    "Survival tiers over their fit", seconds, "tiers", "fit", at_most = 20
+  )
+
   # Copies are shifted apart, so that the distinct values grow tenfold too.
   tenfold <- bquote({
     actg <- utils::read.table(.(path), header = TRUE)[rep(1:2139, 10), ]

@@ -112,10 +112,77 @@ test_that("a harm function is checked", {
   expect_refused(fit("worst"), "probability")
 })
 
-test_that("a fit that will take minutes says so first", {
-  slow <- rlang::catch_cnd(
-    harm_priority(score ~ arm | group, six_cell_trial(), harm = squared_loss)
+test_that("the bounds beyond a margin equal a transport LP", {
+  skip_if_not_installed("lpSolve")
+  withr::local_seed(5)
+  # The values are halves, so two of these margins are met exactly.
+  for (margin in c(0.5, 1.25, 2)) {
+    suppressWarnings(
+      expect_lp_bounds(harm_beyond(margin), function(y) y < -margin, 30),
+      classes = "harmpriority_warning_margin"
+    )
+  }
+})
+
+test_that("a loss of exactly the margin does not count, rounding aside", {
+  certain <- array(c(0, 1, 1, 0), c(1, 2, 2))
+  laws <- marginals_discrete(c(0.5, 0.8), certain)
+  expect_warning(
+    harm <- move_harm(laws, harm = harm_beyond(0.8 - 0.5)),
+    class = "harmpriority_warning_margin"
   )
-  expect_s3_class(slow, "harmpriority_message_slow")
-  expect_match(conditionMessage(slow), "40,000 transport problems")
+  expect_identical(harm, 0)
+  expect_identical(suppressWarnings(move_harm(laws, harm = harm_beyond(0.3))), 0)
+  expect_identical(move_harm(laws, harm = harm_beyond(0.2999)), 1)
+})
+
+test_that("between normal laws a margin has Makarov's bounds", {
+  withr::local_seed(6)
+  cut <- seq(-30, 30, by = 1e-3)
+  for (run in 1:10) {
+    mean <- stats::rnorm(2)
+    sd <- if (run == 1) c(1, 1) else exp(stats::rnorm(2, sd = 0.4))
+    margin <- stats::rexp(1)
+    fit <- harm_priority(
+      marginals_normal(rbind(mean), rbind(sd)), harm = harm_beyond(margin)
+    )
+    gap <- stats::pnorm(cut - margin, mean[2], sd[2]) -
+      stats::pnorm(cut, mean[1], sd[1])
+    move <- harm_bounds(fit, "frechet")[1, ]
+    expect_within(
+      c(move$harm_min, move$harm_max), c(max(gap), 1 + min(gap)), 1e-6
+    )
+  }
+})
+
+test_that("a margin serves every outcome, and 0 is any loss", {
+  skip_if_not_installed("survival")
+  priorities <- function(harm, ...) {
+    fits <- fit_each_outcome(harm = harm, draws = 20, seed = 1, ...)
+    lapply(fits, rank_draws, what = "priority")
+  }
+  expect_equal(priorities(harm_beyond(0)), priorities("probability"))
+  discrete <- c("binary", "ordinal", "empirical", "survival")
+  expect_equal(
+    priorities(harm_beyond(0.55), types = discrete, better = "lower"),
+    priorities(function(y) y < -0.55, types = discrete, better = "lower")
+  )
+})
+
+test_that("a margin is checked, and printed", {
+  for (margin in list(-1, NA, Inf, "5", 1:2)) {
+    expect_refused(harm_beyond(margin), "margin")
+  }
+  expect_refused(harm_beyond(), "missing")
+  expect_match(printed(harm_beyond(2.5)), "do worse by more than 2.5")
+  expect_warning(
+    fit <- fit_ispy2(harm = harm_beyond(50), draws = 0), "Nobody can lose"
+  )
+  expect_true(all(tidy(fit)$harm == 0))
+  expect_refused(
+    harm_priority(
+      crossing_laws(), harm = harm_beyond(1), dependence = dep_odds_ratio(1)
+    ),
+    "dep_frechet"
+  )
 })

@@ -21,9 +21,9 @@
 #' reached.
 #'
 #' The margin is an exact binomial one, shared out over all pairs and all looks,
-#' so that the chance of any wrong claim for a score is at most 0.001. It takes
-#' the draws to be independent, so thin those from a Markov chain. Draws that
-#' you supplied cannot be continued past their number.
+#' so that the chance of any wrong claim for a score is at most 0.001. Draws
+#' from a Markov chain count as their effective size, for which that bound is
+#' approximate. Draws that you supplied cannot be continued past their number.
 #'
 #' @inheritParams rank_summary
 #' @param alpha A number above 0, up to 0.5. A smaller one asks for stronger
@@ -55,28 +55,27 @@ priority_tiers <- function(fit, alpha = 0.3, score = NULL,
   scores <- choose_scores(fit, score)
   looks <- plan_looks(fit, max_draws)
   exact <- exact_results(fit, scores, method)
-  found <- if (is.null(exact)) {
-    lapply(scores, settle_tiers, fit = fit, alpha = alpha, looks = looks)
+  by_score <- if (is.null(exact)) {
+    settle_tiers(fit, scores, alpha, looks)
   } else {
     rlang::set_names(lapply(exact$dominance, exact_tiers, alpha), scores)
   }
   cells <- fit$marginals$cells
   prob_best <- exact$prob_best %||%
     fit$counts[[1]]$summary[, summary_columns[["prob_best"]]]
-  parts <- lapply(scores, function(score) {
-    own <- found[[score]]
-    warn_of_cycles(own$component, cells, score)
+  columns <- Map(by_score, scores, f = function(tiers, score) {
+    warn_of_cycles(tiers$component, cells, score)
     c(
       cell_columns(cells),
-      list(tier = own$tier, prob_best = prob_best, settled = own$settled)
+      list(tier = tiers$tier, prob_best = prob_best, settled = tiers$settled)
     )
   })
-  new_object("harm_tiers", c(stack_columns(parts, "score"), list(
+  new_object("harm_tiers", c(stack_columns(columns, "score"), list(
     alpha = as.double(alpha),
-    draws = vapply(found, `[[`, 1, "draws"),
+    draws = vapply(by_score, `[[`, 1, "draws"),
     cell_names = cell_names(cells),
     # For the diagram, which could not show more cells.
-    edges = if (cell_count(fit) <= 300) lapply(found, `[[`, "edges")
+    edges = if (cell_count(fit) <= 300) lapply(by_score, `[[`, "edges")
   )))
 }
 
@@ -106,30 +105,56 @@ exact_tiers <- function(probs, alpha) {
   c(peel_tiers(probs > cut), list(settled = settled, draws = 0))
 }
 
-#' Draw until the tiers are settled, or the looks are spent
-#' @param score A string.
+#' Draw until each score's tiers are settled, or the looks are spent
+#'
+#' Drawing costs more than scoring, so the unsettled scores share each run.
 #' @param fit A `harm_priority` object.
+#' @param scores A character vector of its scores, named by themselves.
 #' @param alpha A number.
 #' @param looks A numeric vector from `plan_looks()`.
 #' @noRd
-settle_tiers <- function(score, fit, alpha, looks) {
-  wins <- count_wins(fit, score)
-  error <- 0.001 / (length(wins) * length(looks))
+settle_tiers <- function(fit, scores, alpha, looks) {
+  wins <- lapply(scores, count_wins, fit = fit)
+  error <- 0.001 / (cell_count(fit)^2 * length(looks))
+  tiers <- list()
   for (look in seq_along(looks)) {
-    draws <- looks[look]
-    if (look > 1) {
-      more <- tally_draws(fit, score, "wins", looks[look - 1:0])
-      wins <- wins + more[[1]]$wins
+    if (look == 2 && any(names(wins) != "cate")) {
+      announce_transport(
+        fit$marginals, fit, max(looks) - fit$draws,
+        "It stops sooner if the tiers settle, or with a smaller max_draws."
+      )
     }
-    # The losses are the smaller count, where qbinom() is the more reliable.
-    losses <- draws - wins
-    possible <- losses <= stats::qbinom(error, draws, alpha, lower.tail = FALSE)
-    sure <- losses < stats::qbinom(error, draws, alpha)
-    settled <- settled_cells(sure, possible)
-    if (all(settled)) {
+    if (look > 1) {
+      more <- tally_draws(fit, names(wins), "wins", looks[look - 1:0])
+      wins <- Map(`+`, wins, lapply(more, `[[`, "wins"))
+    }
+    draws <- looks[look]
+    effective <- effective_draws(fit$marginals, draws)
+    tiers[names(wins)] <- lapply(
+      wins, drawn_tiers, draws, effective, alpha, error
+    )
+    wins <- wins[!vapply(tiers[names(wins)], function(x) all(x$settled), TRUE)]
+    if (length(wins) == 0) {
       break
     }
   }
+  tiers
+}
+
+#' @param wins A numeric matrix: the draws in which the row is ahead.
+#' @param draws,effective Numbers: the draws, and as how many independent ones
+#'   they count.
+#' @param alpha,error Numbers; `error` is the chance of a wrong claim of a pair.
+#' @noRd
+drawn_tiers <- function(wins, draws, effective, alpha, error) {
+  # The losses are the smaller count, where qbinom() is the more reliable.
+  losses <- draws - wins
+  size <- floor(effective)
+  scaled <- losses * (size / draws)
+  settled <- settled_cells(
+    sure = scaled < stats::qbinom(error, size, alpha),
+    possible = scaled <= stats::qbinom(error, size, alpha, lower.tail = FALSE)
+  )
   c(peel_tiers(losses < alpha * draws), list(settled = settled, draws = draws))
 }
 

@@ -111,3 +111,39 @@ test_that("bad arguments are refused", {
   expect_refused(priority_tiers(fit, max_draws = 10), "100 or more")
   expect_refused(priority_tiers(fit, method = "quadrature"), "exact")
 })
+
+test_that("scores that share their draws get the tiers that each gets alone", {
+  fit <- harm_priority(
+    score ~ arm | group, six_cell_trial(), draws = 200, seed = 2
+  )
+  stopped_apart <- FALSE
+  for (alpha in c(0.1, 0.2, 0.4)) {
+    together <- priority_tiers(fit, alpha)
+    stopped_apart <- stopped_apart || length(unique(together$draws)) > 1
+    for (score in names(together$draws)) {
+      alone <- priority_tiers(fit, alpha, score)
+      expect_identical(together$draws[score], alone$draws)
+      expect_identical(together$edges[score], alone$edges)
+      expect_identical(together$settled[together$score == score], alone$settled)
+    }
+  }
+  expect_true(stopped_apart)
+})
+
+test_that("a sticky chain settles no wrong tier, by its effective size", {
+  skip_if_hurried()
+  withr::local_seed(3)
+  # Arm 2 is ahead with probability `ahead`, in a chain that keeps each value
+  # for 50 draws. Returns whether arm 1 is settled above it, or level with it.
+  claim <- function(ahead, effective) {
+    lead <- rep(stats::rnorm(100, stats::qnorm(ahead)), each = 50)
+    rates <- array(rbind(0.5, stats::plogis(lead)), c(1, 2, 5000))
+    fit <- harm_priority(marginals_binary(rates))
+    fit$marginals$posterior$effective <- effective
+    tiers <- priority_tiers(fit, score = "cate")
+    if (all(tiers$settled)) c("level", "above")[max(tiers$tier)] else "none"
+  }
+  expect_gt(mean(replicate(60, claim(0.699, 5000)) == "above"), 0.1)
+  expect_false(any(replicate(60, claim(0.699, 100)) == "above"))
+  expect_gt(mean(replicate(30, claim(0.95, 100)) == "above"), 0.9)
+})

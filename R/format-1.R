@@ -26,7 +26,24 @@ migrate.harm_priority <- function(x) {
 migrate.harm_policy <- function(x) {
   x <- NextMethod()
   x$fit <- migrate_fit(x$fit)
+  x$moves <- migrate_transition(x$transition)
+  x$rule <- threshold_rule("steeper", x$cut$key, x$cut$fraction)
+  x$cv <- list(reason = "The policy was saved by an earlier version.")
+  x[c("transition", "cut")] <- NULL
   x
+}
+
+#' @param transition A list of the path's segments that were taken in whole,
+#'   and of those taken in part.
+#' @noRd
+migrate_transition <- function(transition) {
+  whole <- seq_along(transition$from)
+  path <- list(
+    from = c(transition$from, transition$part_from),
+    to = c(transition$to, transition$part_to)
+  )
+  part <- length(whole) + seq_along(transition$part_from)
+  path_moves(path, whole, part, transition$fraction)
 }
 
 #' @param fit A list: a fit, or the part of one that a policy keeps.

@@ -55,6 +55,10 @@ harm_frontier <- function(fit, baseline = NULL, population = NULL, score = NULL,
       trace_curve(fit, path, sources, curve, level)
     })
   }))
+  cv <- if (is.null(truth)) {
+    lapply(curves, validate_curve, fit, sources, level)
+  }
+  cv <- Filter(Negate(is.null), cv)
   bands <- if (fit$draws > 0) {
     new_table(stack_columns(lapply(curves, `[[`, "bands")))
   }
@@ -63,7 +67,8 @@ harm_frontier <- function(fit, baseline = NULL, population = NULL, score = NULL,
     list(
       bands = bands, level = level, scores = unname(scores),
       fit_scores = score_names(fit), units = amount_units(fit),
-      allocation = allocation$text
+      allocation = allocation$text, dependence = fit$dependence,
+      cv = if (length(cv) > 0) new_table(stack_columns(cv))
     )
   ))
 }
@@ -104,6 +109,29 @@ trace_curve <- function(fit, path, sources, curve, level) {
   )
 }
 
+#' The cross-validated gain at evenly spaced budgets, or `NULL` if there is none
+#' @param curve A list from `trace_curve()`.
+#' @inheritParams trace_curve
+#' @noRd
+validate_curve <- function(curve, fit, sources, level) {
+  score <- curve$switches$score[1]
+  splits <- if (!is.na(score)) split_evidence(fit, score, sources)
+  if (!is.list(splits)) {
+    return(NULL)
+  }
+  budgets <- unique(max(curve$switches$harm) * 0:20 / 20)
+  cv <- lapply(budgets, function(budget) {
+    choose <- splits$choose
+    solved <- solve_menu(splits$menu, choose$gain, choose$harm, budget, score)
+    c(
+      list(score = score, harm = budget),
+      cv_columns(score_splits(splits, solved$prob, level))
+    )
+  })
+  cv <- stack_columns(cv)
+  if (!anyNA(cv$cv_gain)) cv
+}
+
 #' @inheritParams follow_path
 #' @param level A number.
 #' @noRd
@@ -137,42 +165,4 @@ as.data.frame.harm_frontier <- function(x, row.names = NULL, optional = FALSE,
                                         ...) {
   check_dots(..., .passed = frame_arguments)
   tidy(x)
-}
-
-#' @rdname harm_frontier
-#' @export
-print.harm_frontier <- function(x, n = 5, ...) {
-  x <- open_object(x, "harm_frontier")
-  check_dots(..., .passed = print_arguments)
-  n <- check_rows(n)
-  truth <- x[["truth"]]
-  say("Switches in the order that a growing harm budget makes them")
-  cat("\n")
-  unit <- function(unit) unit %||% "share of patients"
-  say_fields(c(
-    x$allocation,
-    Gain = paste("cumulative;", unit(x$units$gain)),
-    Harm = paste0(
-      "cumulative, ", if (is.null(truth)) "at worst" else "as realised", "; ",
-      unit(x$units$harm)
-    )
-  ))
-  if (length(x$step) == 0) {
-    say("\nThere is no switch to make.")
-  }
-  title <- if (is.null(truth)) x$score else paste0(x$score, ", at ", truth)
-  columns <- unclass(x)[c("step", "group", "from", "to", "harm", "gain")]
-  columns$step <- as.double(columns$step)
-  for (curve in unique(title)) {
-    rows <- which(title == curve)
-    last <- rows[length(rows)]
-    say(
-      "\nScore ", curve, ": all switches gain ", format_amount(x$gain[last]),
-      " for harm ", format_amount(x$harm[last]), "."
-    )
-    shown <- lapply(columns, `[`, rows[seq_len(min(n, length(rows)))])
-    shown$step <- format_rank(shown$step)
-    say_table(shown, length(rows) - length(shown$step))
-  }
-  invisible(x)
 }

@@ -3,8 +3,8 @@
 
 #' @param problem A list from `core_problem()`, with one score.
 #' @param sources A list from `find_sources()`.
-#' @return The C code's list of vectors over segments, and `ends`, the last
-#'   segment of each step.
+#' @return The C code's list of vectors over segments; `harmless`, how many of
+#'   the first bring no harm; and `ends`, the last segment of each step.
 #' @noRd
 find_path <- function(problem, sources) {
   path <- .Call(C_path, problem, sources, core_host())
@@ -42,37 +42,28 @@ spend_budget <- function(path, budget) {
   c(steps, if (left > 1e-13 * budget) left / diff(harm) else 0)
 }
 
-#' Where each cell's patients go, when some segments are taken
+#' Where patients go, when some segments are taken
 #' @param path A list from `find_path()`.
 #' @param whole,part Integer vectors of segments, in rising order.
 #' @param fraction A number: how much of each segment in `part` is taken.
-#' @return A list of the cells `from` that go to `to`, where a cell's last entry
-#'   holds, and of the cells `part_from` that send a `fraction` on to `part_to`.
+#' @return A table of moves, in the order in which their cells first move.
 #' @noRd
-take_segments <- function(path, whole, part, fraction) {
-  part <- part[fraction > 0]
-  list(
-    from = path$from[whole], to = path$to[whole],
-    part_from = path$from[part], part_to = path$to[part], fraction = fraction
-  )
-}
-
-#' A transition as moves, with the share of the source cell that makes each
-#' @param transition A list from `take_segments()`.
-#' @param from An integer vector of distinct cells, in rising order, among them
-#'   all that move.
-#' @noRd
-transition_moves <- function(transition, from) {
-  to <- replace(from, match(transition$from, from), transition$to)
-  part <- match(transition$part_from, from)
-  prob <- rep(1, length(from))
-  prob[part] <- 1 - transition$fraction
+path_moves <- function(path, whole, part, fraction) {
+  part <- if (fraction > 0) part
+  taken <- c(whole, part)
   moves <- list(
-    from = c(from, transition$part_from),
-    to = c(to, transition$part_to),
-    prob = c(prob, rep(transition$fraction, length(part)))
+    from = path$from[taken], to = path$to[taken],
+    prob = rep(c(1, fraction), c(length(whole), length(part)))
   )
-  lapply(moves, `[`, order(moves$from, moves$to))
+  if (identical(path$previous[taken], moves$from)) {
+    return(moves)
+  }
+  # A later segment of a cell takes its patients from the one before.
+  sorted <- order(match(moves$from, moves$from))
+  moves <- lapply(moves, `[`, sorted)
+  followed <- which(moves$from[-1] == moves$from[-length(sorted)])
+  moves$prob[followed] <- 1 - moves$prob[followed + 1]
+  lapply(moves, `[`, moves$prob > 0)
 }
 
 #' Follow the first steps of a path in each posterior draw

@@ -62,10 +62,10 @@ predict_groups <- function(policy, rows) {
   cells <- policy$fit$marginals$cells
   allocation <- policy$allocation
   sources <- find_sources(allocation, cells)$cell
-  moves <- transition_moves(policy$transition, sources)
+  moves <- with_stayers(policy$moves, sources)
   empty <- seq_along(cells$arm)[-sources]
   if (length(empty) > 0) {
-    others <- moves_by_threshold(policy, policy$fit$marginals, empty)
+    others <- moves_by_rule(policy, policy$fit$marginals, empty)
     moves <- Map(c, moves, others)
   }
   if (is.null(rows$arm)) {
@@ -91,7 +91,7 @@ predict_patients <- function(policy, newdata) {
   probs <- arm_matrix(nrow(newdata), fitted$cells$arms, NA_real_)
   if (nrow(newdata) > 0) {
     new <- predict_marginals(fitted, newdata)
-    probs[new$row, ] <- apply_threshold(policy, new$marginals, new$arm)
+    probs[new$row, ] <- arms_by_rule(policy, new$marginals, new$arm)
   }
   probs
 }
@@ -118,18 +118,18 @@ predict_laws <- function(policy, marginals, arm) {
     arm <- find_labels(arm, cells$arms, "arm", "arm")
   }
   probs <- arm_matrix(length(cells$groups), fitted$cells$arms)
-  probs[, column] <- apply_threshold(policy, marginals, arm, column)
+  probs[, column] <- arms_by_rule(policy, marginals, arm, column)
   probs
 }
 
-#' The policy's threshold, applied to laws that it has not seen
+#' The policy's rule, applied to laws that it has not seen
 #' @param policy A `harm_policy` object.
 #' @param marginals A `harm_marginals` object.
 #' @param arm An integer vector of each group's current arm, or `NULL`.
 #' @param column An integer vector: the policy's arm for each of the marginals'.
 #' @noRd
-apply_threshold <- function(policy, marginals, arm,
-                            column = seq_along(marginals$cells$arms)) {
+arms_by_rule <- function(policy, marginals, arm,
+                         column = seq_along(marginals$cells$arms)) {
   cells <- marginals$cells
   groups <- seq_along(cells$groups)
   if (is.null(arm)) {
@@ -138,7 +138,7 @@ apply_threshold <- function(policy, marginals, arm,
     prob <- tabulate(current_cells(cells, groups, arm), length(cells$arm))
     groups <- groups[!is.na(arm)]
   }
-  moves <- moves_by_threshold(policy, marginals, which(prob > 0))
+  moves <- moves_by_rule(policy, marginals, which(prob > 0))
   probs <- mix_moves(cells, moves, prob, groups)
   probs[is.na(arm), ] <- NA
   probs
@@ -160,24 +160,17 @@ refuse_no_arm <- function() {
 #' @param marginals A `harm_marginals` object.
 #' @param wanted An integer vector of its cells, in rising order.
 #' @noRd
-moves_by_threshold <- function(policy, marginals, wanted) {
+moves_by_rule <- function(policy, marginals, wanted) {
   fit <- policy$fit
   fit$marginals <- marginals
   check_harm_allows(fit$dependence, fit$harm, marginals$law)
   check_fit_size(marginals, fit$harm, drawn = FALSE)
-  sources <- list(cell = wanted, mass = rep(1, length(wanted)))
-  path <- find_path(core_problem(fit, policy$score), sources)
-  side <- compare_slopes(path$slope, policy$cut$key)$side
-  whole <- side > 0 | side == 0 & policy$cut$fraction == 1
-  transition <- take_segments(
-    path, which(whole), which(side == 0 & !whole), policy$cut$fraction
-  )
-  transition_moves(transition, wanted)
+  with_stayers(apply_rule(policy$rule, fit, policy$score, wanted), wanted)
 }
 
 #' Each group's probability of each arm after the moves
 #' @param cells A list, as in `new_marginals()`.
-#' @param moves A list from `transition_moves()`.
+#' @param moves A list from `with_stayers()`.
 #' @param prob A numeric vector: each cell's share of its group beforehand.
 #' @param needed An integer vector of the groups that must have a baseline.
 #' @noRd

@@ -76,58 +76,74 @@
 #' glance(harm_policy(fit, budget = 0.05, baseline = "Ctr", confidence = 0.9))
 #' @export
 harm_policy <- function(fit, budget, baseline = NULL, population = NULL,
-                        score = NULL, confidence = NULL, level = 0.95) {
+                        score = NULL, confidence = NULL, level = 0.95,
+                        guarantee = NULL, calibration = NULL) {
   fit <- open_object(fit, "harm_priority", "fit")
-  budget <- check_number(budget, "budget", 0)
-  score <- choose_scores(fit, score, several = FALSE)
-  level <- check_probability(level, "level")
-  if (!is.null(confidence)) {
-    confidence <- check_probability(confidence, "confidence")
-    fit <- open_drawn(fit)
-  }
-  allocation <- read_allocation(fit, baseline, population)
-  sources <- find_sources(allocation, fit$marginals$cells)
-  problem <- core_problem(fit, score)
-  path <- find_path(problem, sources)
-  draws <- min(fit$draws, 1e5)
-  follow <- function(reached) {
-    follow_path(problem, path, sources, sum(reached), draws, budget)
-  }
-
-  reached <- spend_budget(path, budget)
-  drawn <- if (draws > 0) follow(reached)
-  if (!is.null(confidence)) {
-    safe <- safe_position(drawn$reach, confidence)
-    if (safe < sum(reached)) {
-      reached <- c(floor(safe), safe %% 1)
-      drawn <- follow(reached)
-    }
-  }
+  task <- list(
+    fit = fit, budget = check_number(budget, "budget", 0),
+    score = choose_scores(fit, score, several = FALSE),
+    level = check_probability(level, "level")
+  )
+  task <- c(task, read_assurance(fit, confidence, guarantee, calibration))
+  task$allocation <- read_allocation(fit, baseline, population)
+  task$sources <- find_sources(task$allocation, fit$marginals$cells)
+  choice <- choose_policy(task)
   new_object("harm_policy", c(
-    policy_at(path, reached, fit, sources, budget),
-    list(optimal = is_optimal(fit, score, sources)),
-    summarise_policy_draws(drawn, budget, level),
+    choice[c("gain", "harm")],
+    list(benefit = choice$gain + unavoidable_harm(task, choice$moves)),
+    choice[c("threshold", "rule", "moves", "optimal")],
+    summarise_policy_draws(choice$drawn, task$budget, task$level),
+    task[c("budget", "confidence", "level", "score", "allocation")],
     list(
-      budget = budget, confidence = confidence, level = level, score = score,
-      allocation = allocation, fit = unclass(fit)[policy_needs]
+      cv = cross_validate(task, choice), guarantee = choice$guarantee,
+      fit = policy_fit(fit)
     )
   ))
 }
 
-# What a policy keeps of its fit, to print and to predict.
-policy_needs <- c("marginals", "better", "dependence", "harm")
-
-#' The furthest position short of which enough draws are within the budget
-#' @param reach A numeric vector: where each draw first passes the budget.
-#' @param confidence A number.
+#' Hand a task to the solver that it needs
+#' @param task A list of `harm_policy()`'s arguments, checked, with the
+#'   `allocation` and its `sources`.
+#' @return A list of `moves`, a table of them; `rule`, for `apply_rule()`;
+#'   `gain`, `harm`, `threshold`, `optimal` and perhaps `guarantee`, as in a
+#'   policy; `drawn`, a list of `gain` and `harm` in each draw, or `NULL`; and
+#'   `solve`, a function of a menu and two matrices, `gain` and `harm`, that
+#'   makes the same kind of choice for each column, as `solve_menu()` does.
 #' @noRd
-safe_position <- function(reach, confidence) {
-  allowed <- floor((1 - confidence) * length(reach) * (1 + 1e-12))
-  k <- min(allowed + 1, length(reach))
-  sort(reach, partial = k)[k]
+choose_policy <- function(task) {
+  if (is.null(task$guarantee)) choose_on_path(task) else choose_guaranteed(task)
 }
 
-#' @param drawn A list from `follow_path()`, or `NULL`.
+#' How sure the user wants to be that the budget holds
+#' @param fit A `harm_priority` object.
+#' @param confidence,guarantee,calibration Any objects: the user's arguments.
+#' @noRd
+read_assurance <- function(fit, confidence, guarantee, calibration) {
+  if (!is.null(confidence) && !is.null(guarantee)) {
+    raise_error("argument", c(
+      "Give {.arg confidence} or {.arg guarantee}, not both.",
+      i = "{.arg guarantee} holds whatever the true laws, and is the safer."
+    ))
+  }
+  if (!is.null(calibration) && is.null(guarantee)) {
+    raise_error("argument", c(
+      "{.arg calibration} serves a guarantee, but none was asked for.",
+      i = "Add {.code guarantee = 0.9}, or see {.fn harm_validate}."
+    ))
+  }
+  if (!is.null(confidence)) {
+    confidence <- check_probability(confidence, "confidence")
+    open_drawn(fit)
+  }
+  if (!is.null(guarantee)) {
+    guarantee <- check_probability(guarantee, "guarantee")
+  }
+  list(
+    confidence = confidence, guarantee = guarantee, calibration = calibration
+  )
+}
+
+#' @param drawn A list, as in `choose_policy()`, or `NULL`.
 #' @param budget,level Numbers.
 #' @noRd
 summarise_policy_draws <- function(drawn, budget, level) {
@@ -143,132 +159,15 @@ summarise_policy_draws <- function(drawn, budget, level) {
   )
 }
 
-#' The policy that stops at one place on a path
-#' @param path A list from `find_path()`.
-#' @param reached A numeric vector from `spend_budget()`.
-#' @param fit A `harm_priority` object.
-#' @param sources A list from `find_sources()`.
-#' @param budget A number.
+#' The expected loss that some moves bring under the kindest coupling
+#' @param task A list, as in `choose_policy()`.
+#' @param moves A table of moves.
 #' @noRd
-policy_at <- function(path, reached, fit, sources, budget) {
-  steps <- reached[1]
-  fraction <- reached[2]
-  done <- if (steps > 0) path$ends[steps] else 0L
-  part <- if (fraction > 0) seq(done + 1L, path$ends[steps + 1])
-  total <- function(what) {
-    ends <- path_total(path, what, steps + c(0, fraction > 0))
-    ends[1] + fraction * diff(ends)
-  }
-  transition <- take_segments(path, seq_len(done), part, fraction)
-  cut <- path_cut(path, done, fraction)
-  list(
-    gain = total("gain"),
-    harm = min(total("harm"), budget),
-    benefit = total("gain") + unavoidable_harm(fit, transition, sources),
-    threshold = compare_slopes(numeric(), cut$key)$priority,
-    cut = cut,
-    transition = transition
-  )
-}
-
-#' The rule by which a policy treats cells that are not on its path
-#' @param path A list from `find_path()`.
-#' @param done An integer, the segments taken in full.
-#' @param fraction A number, how much of the next step is taken.
-#' @return A list: slopes above `key` are taken, and a `fraction` of those at
-#'   it. A negative key is that of a harmless move; see src/key.h.
-#' @noRd
-path_cut <- function(path, done, fraction) {
-  if (done == length(path$slope)) {
-    return(list(key = 0, fraction = 1))
-  }
-  coming <- path$slope[done + 1]
-  if (fraction > 0) {
-    return(list(key = coming, fraction = fraction))
-  }
-  last <- if (done > 0) path$slope[done] else -Inf
-  every_harmless <- last < 0 && coming > 0
-  list(key = if (every_harmless) -.Machine$double.xmin else last, fraction = 1)
-}
-
-#' @param slope A numeric vector of keys.
-#' @param key A number, the key to compare them with.
-#' @noRd
-compare_slopes <- function(slope, key) {
-  .Call(C_slopes, list(slope = slope, threshold = key))
-}
-
-#' The expected loss that a transition brings under the kindest coupling
-#' @param fit A `harm_priority` object.
-#' @param transition A list from `take_segments()`.
-#' @param sources A list from `find_sources()`.
-#' @noRd
-unavoidable_harm <- function(fit, transition, sources) {
-  if (fit$marginals$law$kind == "binary") {
+unavoidable_harm <- function(task, moves) {
+  if (task$fit$marginals$law$kind == "binary") {
     return(0)
   }
-  moves <- transition_moves(transition, sources$cell)
-  least <- score_moves(least_harm_problem(fit), moves$from, moves$to)
-  sum(source_mass(sources, moves$from) * moves$prob * least$harm)
-}
-
-#' Does one of the four cases on the help page apply?
-#' @param fit A `harm_priority` object.
-#' @param score A string.
-#' @param sources A list from `find_sources()`.
-#' @noRd
-is_optimal <- function(fit, score, sources) {
-  binary <- fit$marginals$law$kind == "binary"
-  if (score == "cate" || binary) {
-    return(score != "cate")
-  }
-  group <- fit$marginals$cells$group
-  in_use <- tabulate(group[sources$cell], max(group))
-  counted <- in_use[group] > 0
-  frechet <- is_frechet(fit$dependence[[score]])
-  any(
-    max(tabulate(group[counted])) <= 2,
-    frechet && (max(in_use) == 1 || fit$harm$kind == "expected")
-  ) || fit$harm$kind != "custom" && all(dominated_cells(fit)[counted])
-}
-
-#' @rdname harm_policy
-#' @export
-tidy.harm_policy <- function(x, ...) {
-  x <- open_object(x, "harm_policy")
-  check_dots(...)
-  cells <- x$fit$marginals$cells
-  sources <- find_sources(x$allocation, cells)$cell
-  check_entries(4 * length(sources), "Use predict() on fewer rows.")
-  moves <- transition_moves(x$transition, sources)
-  new_table(c(move_columns(cells, moves), moves["prob"]))
-}
-
-#' @rdname harm_policy
-#' @export
-as.data.frame.harm_policy <- function(x, row.names = NULL, optional = FALSE,
-                                      ...) {
-  check_dots(..., .passed = frame_arguments)
-  tidy(x)
-}
-
-#' @rdname harm_policy
-#' @export
-summary.harm_policy <- function(object, ...) {
-  glance.harm_policy(object, ...)
-}
-
-#' @rdname harm_policy
-#' @export
-glance.harm_policy <- function(x, ...) {
-  x <- open_object(x, "harm_policy")
-  check_dots(...)
-  x <- unclass(x)
-  new_table(c(
-    x[c("score", "budget", "gain")],
-    list(gain_lower = x$gain_interval[1], gain_upper = x$gain_interval[2]),
-    x["harm"],
-    list(harm_lower = x$harm_interval[1], harm_upper = x$harm_interval[2]),
-    x[c("benefit", "threshold", "optimal", "prob_over_budget")]
-  ))
+  moves <- lapply(moves, `[`, order(moves$from))
+  least <- score_moves(least_harm_problem(task$fit), moves$from, moves$to)
+  sum(source_mass(task$sources, moves$from) * moves$prob * least$harm)
 }

@@ -147,7 +147,7 @@ new_study <- function(fit, replicates, seed) {
       "but the fit has {candidates}."
     ))
   }
-  truth <- unclass(fit)[policy_needs]
+  truth <- policy_fit(fit)
   if (fit$marginals$origin$kind == "laws") {
     truth$marginals$posterior <- cellwise_analysis(fit$marginals$law)
   }

@@ -1,9 +1,10 @@
 /* Entry points for policies and frontiers. */
 #include "call.h"
 
+#include <float.h>
 #include <limits.h>
 
-#include "path.h"
+#include "menu.h"
 
 static hp_sources read_sources(SEXP request, const hp_laws *laws) {
   const R_xlen_t count = Rf_xlength(call_field(request, "cell"));
@@ -23,8 +24,8 @@ SEXP call_path(SEXP problem, SEXP request, SEXP host) {
                                        read_sources(request, &laws));
   call_require(hulls.count < INT_MAX, "path");
 
-  const char *names[] = {"from",  "previous", "to",   "step",
-                         "slope", "gain",     "harm", ""};
+  const char *names[] = {"from", "previous", "to",       "step", "slope",
+                         "gain", "harm",     "harmless", ""};
   const R_xlen_t count = (R_xlen_t)hulls.count;
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   const hp_path path = {
@@ -33,6 +34,12 @@ SEXP call_path(SEXP problem, SEXP request, SEXP host) {
       call_new_doubles(out, 4, count, -1), call_new_doubles(out, 5, count, -1),
       call_new_doubles(out, 6, count, -1)};
   hp_order_path(&runner, hulls, path);
+  int harmless = 0;
+  while (harmless < count &&
+         hp_key_harmless(hp_key_from_bits(path.slope[harmless]))) {
+    harmless++;
+  }
+  *call_new_integers(out, 7, 1) = harmless;
   UNPROTECT(1);
   return out;
 }
@@ -52,6 +59,28 @@ SEXP call_slopes(SEXP request) {
   for (R_xlen_t k = 0; k < count; k++) {
     side[k] = hp_key_compare(hp_key_from_bits(slope[k]), threshold);
   }
+  UNPROTECT(1);
+  return out;
+}
+
+SEXP call_menu(SEXP request, SEXP host) {
+  const hp_host runner = call_host(host);
+  const R_xlen_t moves = Rf_xlength(call_field(request, "from"));
+  call_require(moves < INT_MAX, "from");
+  const int versions = *call_integers(request, "versions", 1, 1, INT_MAX);
+  const hp_menu menu = {
+      .moves = (int)moves,
+      .from = call_integers(request, "from", moves, 1, INT_MAX),
+      .mass = call_doubles(request, "mass", moves, 0, 2),
+      .gain = call_doubles(request, "gain", moves * versions, -1e300, 1e300),
+      .harm = call_doubles(request, "harm", moves * versions, 0, DBL_MAX),
+      .versions = versions,
+      .by_gain = call_flag(request, "by_gain"),
+      .budget = call_number(request, "budget", 0, INFINITY)};
+  const char *names[] = {"prob", "threshold", ""};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *prob = call_new_doubles(out, 0, moves, versions);
+  hp_solve_menu(&runner, &menu, prob, call_new_doubles(out, 1, versions, -1));
   UNPROTECT(1);
   return out;
 }

@@ -81,6 +81,8 @@ static inline double hp_priority(hp_key key) {
   return x < 0 ? INFINITY : x;
 }
 
+static inline int hp_key_harmless(hp_key key) { return (int)(key >> 63); }
+
 /* 1, 0 or -1 as `a` is above, level with or below `b`, rounding aside. */
 static inline int hp_key_compare(hp_key a, hp_key b) {
   return (a > b && a - b > HP_ROUNDING) - (b > a && b - a > HP_ROUNDING);

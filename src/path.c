@@ -19,22 +19,17 @@ static hp_harm harm_increase(hp_harm from, hp_harm to) {
 }
 
 /* From each corner takes the steepest way on, and the longest of those that
- * tie, so that slopes fall strictly. `harm` is scratch, by arm. */
-static void wrap_hull(const hp_host *host, const hp_group *group, int source,
-                      const hp_measure *measure, hp_harm *harm,
-                      hp_hulls *hulls) {
-  const hp_law *law = group->law;
-  for (int arm = 0; arm < group->size; arm++) {
-    harm[arm] = hp_harm_of(0);
-    if (hp_improves(&law[source], &law[arm])) {
-      hp_harms(&law[source], &law[arm], measure, 1, &harm[arm]);
-    }
-    hp_tick(host, arm);
-  }
-  for (int at = source, turn = 0; turn < group->size; turn++) {
-    hp_segment next = {group->first + source, group->first + at, 0, 0, 0, 0};
-    for (int arm = 0; arm < group->size; arm++) {
-      const double gain = hp_gain(&law[at], &law[arm]);
+ * tie, so that slopes fall strictly. */
+void hp_wrap_hull(const hp_host *host, const hp_options *options,
+                  hp_hulls *hulls) {
+  const hp_law *law = options->law;
+  const hp_harm *harm = options->harm;
+  const int first = options->first;
+  for (int at = options->source, turn = 0; turn < options->size; turn++) {
+    hp_segment next = {first + options->source, first + at, 0, 0, 0, 0};
+    for (int arm = 0; arm < options->size; arm++) {
+      const double gain = law ? hp_gain(&law[at], &law[arm])
+                              : options->gain[arm] - options->gain[at];
       if (!(gain > 0)) {
         continue;
       }
@@ -42,7 +37,7 @@ static void wrap_hull(const hp_host *host, const hp_group *group, int source,
       const hp_key slope = hp_key_of(gain, more);
       const int order = hp_key_compare(slope, next.slope);
       if (order > 0 || (order == 0 && gain > next.gain)) {
-        next = (hp_segment){next.from, next.previous, group->first + arm,
+        next = (hp_segment){next.from, next.previous, first + arm,
                             slope,     gain,          more.value};
       }
     }
@@ -58,8 +53,25 @@ static void wrap_hull(const hp_host *host, const hp_group *group, int source,
     } else {
       append(host, hulls, next);
     }
-    at = next.to - group->first;
+    at = next.to - first;
   }
+}
+
+/* `harm` is scratch, by arm. */
+static void wrap_laws(const hp_host *host, const hp_group *group, int source,
+                      const hp_measure *measure, hp_harm *harm,
+                      hp_hulls *hulls) {
+  const hp_law *law = group->law;
+  for (int arm = 0; arm < group->size; arm++) {
+    harm[arm] = hp_harm_of(0);
+    if (hp_improves(&law[source], &law[arm])) {
+      hp_harms(&law[source], &law[arm], measure, 1, &harm[arm]);
+    }
+    hp_tick(host, arm);
+  }
+  const hp_options options = {group->size, source, group->first,
+                              law,         NULL,   harm};
+  hp_wrap_hull(host, &options, hulls);
 }
 
 static void leap(const hp_host *host, const hp_group *group, int source,
@@ -100,7 +112,7 @@ hp_hulls hp_find_hulls(const hp_host *host, const hp_laws *laws,
     if (direct) {
       leap(host, &group, cell - group.first, top, measure, &hulls);
     } else {
-      wrap_hull(host, &group, cell - group.first, measure, scratch, &hulls);
+      wrap_laws(host, &group, cell - group.first, measure, scratch, &hulls);
       host->poll(host, -1);
     }
     for (size_t own = first; own < hulls.count; own++) {

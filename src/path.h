@@ -28,6 +28,20 @@ typedef struct {
   size_t count;
 } hp_sources;
 
+/* Where the patients of one source cell may go. Their gains come from `law`,
+ * whose rounding is known, or else from `gain`. */
+typedef struct {
+  int size, source;
+  int first; /* what a segment adds to a position among them */
+  const hp_law *law;
+  const double *gain;
+  const hp_harm *harm;
+} hp_options;
+
+/* Appends the segments of their hull, by falling slope. */
+void hp_wrap_hull(const hp_host *host, const hp_options *options,
+                  hp_hulls *hulls);
+
 /* A measure that goes by gain has one segment, straight to the best arm. */
 hp_hulls hp_find_hulls(const hp_host *host, const hp_laws *laws,
                        const hp_measure *measure, hp_sources sources);

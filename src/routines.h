@@ -9,12 +9,15 @@
 SEXP call_dominated(SEXP problem, SEXP host);
 SEXP call_estimate(SEXP problem, SEXP host);
 SEXP call_exact(SEXP problem, SEXP request, SEXP host);
+SEXP call_folds(SEXP request, SEXP host);
 SEXP call_heights(SEXP request, SEXP host);
 SEXP call_is_convex(SEXP request, SEXP host);
 SEXP call_kendall(SEXP request, SEXP host);
 SEXP call_means(SEXP problem, SEXP host);
+SEXP call_menu(SEXP request, SEXP host);
 SEXP call_pairs(SEXP problem, SEXP request, SEXP host);
 SEXP call_path(SEXP problem, SEXP request, SEXP host);
+SEXP call_permute(SEXP request, SEXP host);
 SEXP call_readings(SEXP problem, SEXP request, SEXP host);
 SEXP call_recover(SEXP problem, SEXP request, SEXP host);
 SEXP call_route(SEXP problem, SEXP request, SEXP host);

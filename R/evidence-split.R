@@ -1,0 +1,136 @@
+# Two ways to part the information in a fit: by folds of its rows, or, where
+# there are only draws, by adding noise to choose and taking it away to score.
+
+#' Each row's patients in each fold
+#' @param estimator A `harm_estimator` object.
+#' @param rows A `harm_rows` object.
+#' @param repeats A whole number: how often to deal them anew.
+#' @param key A numeric vector, the key to the random streams.
+#' @return A matrix with a row for each row, and a column for each fold of each
+#'   repeat; or a sentence on why there are no folds.
+#' @noRd
+deal_folds <- function(estimator, rows, repeats, key) {
+  UseMethod("deal_folds")
+}
+
+#' @export
+deal_folds.harm_estimator <- function(estimator, rows, repeats, key) {
+  deal_patients(rows$count, rows$cell, 10, repeats, key)
+}
+
+#' Deal at random into folds that are as even as can be in each stratum
+#' @param count A double vector: how many there are to deal in each row.
+#' @param stratum An integer vector over rows, which does not fall.
+#' @param folds A whole number.
+#' @inheritParams deal_folds
+#' @noRd
+deal_patients <- function(count, stratum, folds, repeats, key) {
+  request <- list(
+    count = count, stratum_rows = tabulate(stratum), folds = as.double(folds),
+    repeats = as.double(repeats), key = key
+  )
+  .Call(C_folds, request, core_host())
+}
+
+#' Repeated cross-validation
+#'
+#' A fold is scored by its jackknife pseudo-values. For a mean these are the
+#' held-out patients' own, and they also serve censored times, weights, harm,
+#' and cells with fewer patients than there are folds.
+#' @param fit A `harm_priority` object with rows.
+#' @param score A string.
+#' @param menu A list from `new_menu()`.
+#' @return Part of the result of `split_evidence()`.
+#' @noRd
+split_rows <- function(fit, score, menu) {
+  rows <- fit$marginals$rows
+  estimator <- fit$marginals$estimator
+  repeats <- count_versions(fit, 6000 / max(length(rows$cell), lengths(menu)))
+  repeats <- min(repeats, 20)
+  held <- deal_folds(estimator, rows, repeats, c(fit_key(fit), 1))
+  if (is.character(held)) {
+    return(held)
+  }
+  folds <- ncol(held) / repeats
+  # No fold may take a whole cell.
+  emptied <- rowsum(held, rows$cell) == rows$cells$n
+  training <- rows$count - held * !emptied[rows$cell, , drop = FALSE]
+
+  raw <- raw_estimator(estimator)
+  whole <- score_versions(fit, score, menu, raw, matrix(rows$count))
+  trained <- score_versions(fit, score, menu, raw, training)
+  names <- replace(cell_names(rows$cells), rowSums(emptied) == 0, NA)
+  list(
+    choose = if (identical(raw, estimator)) {
+      trained
+    } else {
+      score_versions(fit, score, menu, estimator, training)
+    },
+    score = Map(whole, trained, f = function(all, part) {
+      folds * c(all) - (folds - 1) * part
+    }),
+    unsplit = ifelse(is.na(names[menu$to]), names[menu$from], names[menu$to]),
+    method = paste0(
+      if (repeats > 1) "repeated ", folds, "-fold cross-validation"
+    )
+  )
+}
+
+#' How many versions of a fit to score, given how many its size would allow
+#' @param fit A `harm_priority` object.
+#' @param allowed A number.
+#' @noRd
+count_versions <- function(fit, allowed) {
+  transported <- fit$harm$kind == "custom" && fit$marginals$law$kind != "binary"
+  if (transported) 1 else max(floor(allowed), 1)
+}
+
+#' Every move's gain and harm, as estimated from each version of a fit's rows
+#' @inheritParams split_rows
+#' @param estimator A `harm_estimator` object.
+#' @param count A matrix, as in `stack_rows()`.
+#' @return A list of `gain` and `harm`, matrices of moves by versions.
+#' @noRd
+score_versions <- function(fit, score, menu, estimator, count) {
+  problem <- core_problem(fit, score)
+  version <- seq_len(ncol(count))
+  # Batches bound the memory that a large trial's copies take.
+  batches <- split(version, (version - 1) %/% ceiling(1e6 / nrow(count)))
+  scored <- stack_columns(lapply(batches, function(batch) {
+    rows <- stack_rows(fit$marginals$rows, count[, batch, drop = FALSE])
+    problem$group <- rows$cells$group
+    problem$law <- estimate_laws(estimator, rows, posterior = FALSE)$law
+    before <- (seq_along(batch) - 1L) * cell_count(fit)
+    before <- rep(before, each = length(menu$from))
+    score_moves(problem, before + menu$from, before + menu$to)
+  }))
+  lapply(scored, matrix, ncol = ncol(count))
+}
+
+#' Choose at the estimate plus a little noise, and score at it less much noise
+#'
+#' For a normal estimate `m` and noise `e` of the same spread, `m + e / 3` and
+#' `m - 3 e` are independent, and share the information as nine folds and one
+#' do. Each `e` comes with its negative, so a choice that stands firm is scored
+#' at `m` itself.
+#' @inheritParams split_rows
+#' @noRd
+split_draws <- function(fit, score, menu) {
+  pairs <- count_versions(fit, 1e6 / max(length(menu$from), 1))
+  pairs <- min(max(pairs, 20), 1000, available_draws(fit$marginals))
+  estimate <- score_moves(core_problem(fit, score), menu$from, menu$to)
+  drawn <- move_draws(fit, score, menu, pairs)
+  noise <- lapply(drawn, function(x) cbind(x - rowMeans(x), rowMeans(x) - x))
+  # Estimates of harm run low by about as much as draws run below them.
+  unbiased <- 2 * estimate$harm - rowMeans(drawn$harm)
+  list(
+    choose = list(
+      gain = estimate$gain + noise$gain / 3,
+      harm = pmax(estimate$harm + noise$harm / 3, 0)
+    ),
+    score = list(
+      gain = estimate$gain - 3 * noise$gain, harm = unbiased - 3 * noise$harm
+    ),
+    method = "splitting the information in the draws"
+  )
+}

@@ -1,0 +1,130 @@
+# A budget that holds over repeated trials. Each move is charged an upper limit
+# of its harm. The limits hold all at once, so they hold for whichever moves the
+# same data then choose.
+
+#' @param task A list, as in `choose_policy()`.
+#' @return A list, as from `choose_policy()`.
+#' @noRd
+choose_guaranteed <- function(task) {
+  fit <- task$fit
+  menu <- new_menu(task$sources, fit$marginals$cells)
+  upper <- harm_upper_limits(fit, task$score, menu, task$guarantee)
+  menu <- c(
+    menu, score_moves(core_problem(fit, task$score), menu$from, menu$to)
+  )
+  charge <- pmax(upper$harm, menu$harm)
+  solved <- solve_menu(menu, menu$gain, charge, task$budget, task$score)
+  prob <- solved$prob[, 1]
+  priority <- menu$gain / if (task$score == "cate") 1 else charge
+  margin <- charge - menu$harm
+  c(choose_from_menu(task, menu, prob, priority), list(
+    threshold = solved$threshold, optimal = FALSE,
+    # No limit covers a cell that had nobody at baseline.
+    rule = threshold_rule("none"),
+    guarantee = list(
+      level = task$guarantee,
+      harm_upper = min(sum(menu$mass * prob * charge), task$budget),
+      exact = upper$exact, calibrated = FALSE, empty = all(prob == 0)
+    ),
+    solve = function(menu, gain, harm) {
+      solve_menu(menu, gain, harm + margin, task$budget, task$score)$prob
+    }
+  ))
+}
+
+#' Upper limits of the worst-case harm of moves, which all hold at once
+#' @param fit A `harm_priority` object.
+#' @param score A string.
+#' @param menu A list from `new_menu()`.
+#' @param level A number, the share of trials in which they must.
+#' @return A list of `harm`, by move, and a flag: is the level `exact`, rather
+#'   than a large-sample one?
+#' @noRd
+harm_upper_limits <- function(fit, score, menu, level) {
+  fit <- unpooled_fit(fit)
+  marginals <- fit$marginals
+  check_guarantee(marginals)
+  if (marginals$posterior$kind == "beta") {
+    list(
+      harm = limits_from_counts(fit, score, menu, level),
+      exact = is.null(marginals$cells$effective_n)
+    )
+  } else {
+    list(harm = limits_from_draws(fit, score, menu, level), exact = FALSE)
+  }
+}
+
+#' @param marginals A `harm_marginals` object.
+#' @noRd
+check_guarantee <- function(marginals) {
+  held_out <- "Give held-out patients as {.arg calibration}."
+  if (!is.null(marginals$origin$predictor)) {
+    raise_error("guarantee", c(
+      "A policy for each patient gets no guarantee from the model's own data.",
+      i = held_out
+    ))
+  }
+  if (available_draws(marginals) < 200) {
+    raise_error("guarantee", c(
+      paste(
+        "A guarantee needs counts or 200 draws, but these laws have",
+        "{available_draws(marginals)} draws."
+      ),
+      i = held_out
+    ))
+  }
+}
+
+#' Harm at Clopper-Pearson limits
+#'
+#' Harm rises with the source's chance of a good outcome and falls with the
+#' destination's. A source's limit is in the charge of all its moves, so sources
+#' get most of the error rate.
+#' @inheritParams harm_upper_limits
+#' @noRd
+limits_from_counts <- function(fit, score, menu, level) {
+  counts <- fit$marginals$posterior[c("events", "non_events")]
+  lower_is_better <- fit$better == "lower"
+  good <- counts[[1 + lower_is_better]]
+  bad <- counts[[2 - lower_is_better]]
+  error <- (1 - level) * c(0.8, 0.2) /
+    pmax(c(length(unique(menu$from)), length(unique(menu$to))), 1)
+  ends <- rbind(
+    1 - least_rate(bad, good, error[1]), least_rate(good, bad, error[2])
+  )
+  problem <- core_problem(fit, score)
+  problem$group <- rep(problem$group, each = 2)
+  problem$law$prob <- c(if (lower_is_better) 1 - ends else ends)
+  score_moves(problem, 2L * menu$from - 1L, 2L * menu$to)$harm
+}
+
+#' The one-sided Clopper-Pearson limit below a rate
+#' @param events,others Numeric vectors of counts.
+#' @param error A number, the chance that the rate is below it.
+#' @noRd
+least_rate <- function(events, others, error) {
+  # With huge counts qbeta() doubts digits that lie far below the limit's width.
+  suppressWarnings(stats::qbeta(error, events, others + 1))
+}
+
+#' Harm plus its bias and a multiple of its spread over the draws
+#'
+#' The multiple is a quantile of the largest standardised error among the moves.
+#' Harm is concave in the laws, so estimates of it run low, by about as much as
+#' draws run below the estimate.
+#' @inheritParams harm_upper_limits
+#' @noRd
+limits_from_draws <- function(fit, score, menu, level) {
+  if (length(menu$from) == 0) {
+    return(numeric())
+  }
+  draws <- min(available_draws(fit$marginals), max(2000, 20 / (1 - level)))
+  check_entries(2 * length(menu$from) * draws, "Use fewer groups or arms.")
+  harm <- score_moves(core_problem(fit, score), menu$from, menu$to)$harm
+  error <- move_draws(fit, score, menu, floor(draws))$harm - harm
+  bias <- rowMeans(error)
+  spread <- sqrt(rowMeans((error - bias)^2))
+  standard <- abs(error - bias) / pmax(spread, 1e-300)
+  largest <- apply(standard, 2, max)
+  harm + abs(bias) + spread * stats::quantile(largest, level, names = FALSE)
+}

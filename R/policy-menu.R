@@ -1,0 +1,63 @@
+# A menu lists every move open to the source cells, so that a solver can be
+# handed any gains and harms for them: a training fold's, or upper limits.
+
+#' @param sources A list from `find_sources()`.
+#' @param cells A list, as in `new_marginals()`.
+#' @return A list over moves of the cells `from` and `to`, by rising cell, and
+#'   `mass`, the share of the population in `from`. Staying is not listed.
+#' @noRd
+new_menu <- function(sources, cells) {
+  arms <- tabulate(cells$group)
+  group <- cells$group[sources$cell]
+  check_entries(3 * menu_size(sources, cells), "Use fewer groups or arms.")
+  source <- rep.int(seq_along(group), arms[group])
+  to <- sequence(arms[group], cumsum(arms)[group] - arms[group] + 1L)
+  moving <- to != sources$cell[source]
+  source <- source[moving]
+  list(
+    from = sources$cell[source], to = to[moving], mass = sources$mass[source]
+  )
+}
+
+#' @inheritParams new_menu
+#' @noRd
+menu_size <- function(sources, cells) {
+  sum(tabulate(cells$group)[cells$group[sources$cell]] - 1)
+}
+
+#' The best use of a budget, for each version of the moves' gains and harms
+#' @param menu A list from `new_menu()`.
+#' @param gain,harm Numeric matrices of moves by versions, or vectors for one.
+#' @param budget A number.
+#' @param score A string; `"cate"` orders the moves by gain alone.
+#' @return A list of `prob`, a matrix of moves by versions: the share of its
+#'   source cell that makes each; and `threshold`, by version.
+#' @noRd
+solve_menu <- function(menu, gain, harm, budget, score) {
+  request <- list(
+    from = menu$from, mass = menu$mass, gain = gain, harm = harm,
+    versions = NCOL(gain), by_gain = score == "cate", budget = budget
+  )
+  .Call(C_menu, request, core_host())
+}
+
+#' What follows from choosing some of a menu's moves
+#' @param task A list, as in `choose_policy()`.
+#' @param menu A list from `new_menu()`, with each move's `gain` and `harm`.
+#' @param prob A numeric vector: the share of its source cell that makes each.
+#' @param priority A numeric vector over moves, by which they are listed.
+#' @return A list of `moves`, `gain`, `harm` and `drawn`, as from
+#'   `choose_policy()`.
+#' @noRd
+choose_from_menu <- function(task, menu, prob, priority) {
+  used <- which(prob > 0)
+  chosen <- lapply(menu, `[`, used)
+  chosen$prob <- prob[used]
+  mass <- chosen$mass * chosen$prob
+  listed <- order(-priority[used])
+  list(
+    moves = lapply(chosen[c("from", "to", "prob")], `[`, listed),
+    gain = sum(mass * chosen$gain), harm = sum(mass * chosen$harm),
+    drawn = total_draws(task$fit, task$score, chosen, mass)
+  )
+}

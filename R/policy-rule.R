@@ -1,0 +1,57 @@
+# A policy's rule moves the patients whom its table of moves does not cover.
+
+#' The moves that a rule makes from some cells
+#' @param rule A classed list: the policy's rule.
+#' @param fit A list like a `harm_priority` object, with the new patients' laws.
+#' @param score A string.
+#' @param cell An integer vector of its cells, in rising order.
+#' @return A table of moves.
+#' @noRd
+apply_rule <- function(rule, fit, score, cell) {
+  UseMethod("apply_rule")
+}
+
+#' The rule that takes the moves of highest priority
+#' @param take A string: `"all"` that gain, those `"steeper"` than `slope`, the
+#'   `"harmless"` ones, or `"none"`.
+#' @param slope A number from a path, which only the C code can compare.
+#' @param fraction A number: how much is taken of the moves at that slope.
+#' @noRd
+threshold_rule <- function(take, slope = NULL, fraction = 1) {
+  structure(
+    list(take = take, slope = slope, fraction = fraction),
+    class = "harm_threshold_rule"
+  )
+}
+
+#' The priority at which a rule stops
+#' @param rule A list from `threshold_rule()`.
+#' @noRd
+rule_threshold <- function(rule) {
+  switch(rule$take,
+    all = 0,
+    steeper = compare_slopes(numeric(), rule$slope)$priority,
+    Inf
+  )
+}
+
+#' @export
+apply_rule.harm_threshold_rule <- function(rule, fit, score, cell) {
+  sources <- list(cell = cell, mass = rep(1, length(cell)))
+  path <- find_path(core_problem(fit, score), sources)
+  segment <- seq_along(path$slope)
+  side <- switch(rule$take,
+    all = rep(1, length(segment)),
+    steeper = compare_slopes(path$slope, rule$slope)$side,
+    harmless = ifelse(segment <= path$harmless, 1, -1),
+    none = rep(-1, length(segment))
+  )
+  path_moves(path, which(side > 0), which(side == 0), rule$fraction)
+}
+
+#' @param slope A numeric vector of a path's slopes.
+#' @param threshold A number, the slope to compare them with.
+#' @noRd
+compare_slopes <- function(slope, threshold) {
+  .Call(C_slopes, list(slope = slope, threshold = threshold))
+}

@@ -1,0 +1,199 @@
+#include "deal.h"
+
+#include "normal.h"
+
+/* Up to this many patients, log factorials come from a table. */
+enum { TABULATED = 4096, PER_TASK = 32 };
+
+static const double *tabulate_factorials(const hp_host *host) {
+  double *table = host->alloc(TABULATED, sizeof(double));
+  table[0] = 0;
+  for (int k = 1; k < TABULATED; k++) {
+    table[k] = table[k - 1] + log(k);
+  }
+  return table;
+}
+
+/* Stirling's series past the table; lgamma() is not safe on a worker. */
+static double log_factorial(const double *table, double k) {
+  return k < TABULATED
+             ? table[(int)k]
+             : (k + 0.5) * log(k) - k + 0.5 * log(2 * HP_PI) + 1 / (12 * k);
+}
+
+static double log_choose(const double *table, double n, double k) {
+  return log_factorial(table, n) - log_factorial(table, k) -
+         log_factorial(table, n - k);
+}
+
+/* How many of `marked` patients among `all` are in a sample of `taken`. */
+static double hypergeometric(const double *table, hp_stream *stream, double all,
+                             double marked, double taken) {
+  const double least = fmax(0, marked + taken - all);
+  const double most = fmin(marked, taken);
+  if (least == most) {
+    return least;
+  }
+  double u = hp_uniform(stream);
+  if (all > 1e9) {
+    /* Log factorials this large lose their digits, so match two moments. */
+    const double mean = taken * marked / all;
+    const double sd = sqrt(mean * (1 - marked / all) * (1 - taken / all));
+    return fmin(
+        fmax(floor(mean + sd * hp_qnorm(u, 1 - u) + hp_uniform(stream)), least),
+        most);
+  }
+  /* Inversion, outwards from the mode. */
+  const double mode = floor((taken + 1) * (marked + 1) / (all + 2));
+  const double rest = all - marked - taken;
+  double up = exp(log_choose(table, marked, mode) +
+                  log_choose(table, all - marked, taken - mode) -
+                  log_choose(table, all, taken));
+  double down = up;
+  double high = mode;
+  double low = mode;
+  u -= up;
+  while (u > 0 && up + down > 1e-18) {
+    up *= (marked - high) * (taken - high) / ((high + 1) * (rest + high + 1));
+    high++;
+    u -= up;
+    if (u <= 0) {
+      return high;
+    }
+    down *= low * (rest + low) / ((marked - low + 1) * (taken - low + 1));
+    low--;
+    u -= down;
+    if (u <= 0) {
+      return low;
+    }
+  }
+  return mode;
+}
+
+/* The places left in each bin, and in all. */
+typedef struct {
+  double *room, left;
+  int bins;
+} places;
+
+/* Adds `amount` to total[bin * stride] for each of a row's patients. */
+static void deal_row(const double *table, hp_stream *stream, places *open,
+                     double count, double amount, double *total,
+                     size_t stride) {
+  if (count == 1) {
+    double place = floor(hp_uniform(stream) * open->left);
+    int bin = 0;
+    for (int k = 0; k < open->bins - 1; k++) {
+      place -= open->room[k];
+      bin += place >= 0;
+    }
+    open->room[bin]--;
+    open->left--;
+    total[bin * stride] += amount;
+    return;
+  }
+  double later = open->left;
+  open->left -= count;
+  for (int bin = 0; bin < open->bins && count > 0; bin++) {
+    const double dealt =
+        hypergeometric(table, stream, later, open->room[bin], count);
+    later -= open->room[bin];
+    open->room[bin] -= dealt;
+    count -= dealt;
+    total[bin * stride] += amount * dealt;
+  }
+}
+
+/* The patients left over go to consecutive folds, from a random one. */
+static void size_folds(hp_stream *stream, places *open) {
+  const double each = floor(open->left / open->bins);
+  const double over = open->left - each * open->bins;
+  const int start = (int)(hp_uniform(stream) * open->bins);
+  for (int fold = 0; fold < open->bins; fold++) {
+    open->room[(start + fold) % open->bins] = each + (fold < over);
+  }
+}
+
+void hp_deal_folds(const hp_host *host, const hp_deck *deck, int folds,
+                   int repeats, uint64_t key, double *held) {
+  const double *table = tabulate_factorials(host);
+  const size_t *first = deck->first_row;
+  const size_t rows = first[deck->strata];
+  places open = {host->alloc(folds, sizeof(double)), 0, folds};
+  for (size_t k = 0; k < rows * folds * repeats; k++) {
+    held[k] = 0;
+  }
+  for (int repeat = 0; repeat < repeats; repeat++, held += rows * folds) {
+    hp_stream stream;
+    hp_stream_open(&stream, key, repeat);
+    for (int stratum = 0; stratum < deck->strata; stratum++) {
+      open.left = 0;
+      for (size_t row = first[stratum]; row < first[stratum + 1]; row++) {
+        open.left += deck->count[row];
+      }
+      size_folds(&stream, &open);
+      for (size_t row = first[stratum]; row < first[stratum + 1]; row++) {
+        deal_row(table, &stream, &open, deck->count[row], 1, held + row, rows);
+        hp_tick(host, row);
+      }
+    }
+  }
+}
+
+typedef struct {
+  const hp_shuffle *shuffle;
+  const double *table;
+  double **scratch; /* by worker: room and totals, by cell */
+  double *out;
+} job;
+
+static double permute_group(const job *all, hp_stream *stream, int group,
+                            double *scratch) {
+  const hp_shuffle *shuffle = all->shuffle;
+  const double *size = shuffle->size + shuffle->first_cell[group];
+  const int bins = shuffle->first_cell[group + 1] - shuffle->first_cell[group];
+  double *total = scratch + bins;
+  places open = {scratch, 0, bins};
+  for (int bin = 0; bin < bins; bin++) {
+    open.left += open.room[bin] = size[bin];
+    total[bin] = 0;
+  }
+  const hp_deck *deck = &shuffle->deck;
+  for (size_t row = deck->first_row[group]; row < deck->first_row[group + 1];
+       row++) {
+    deal_row(all->table, stream, &open, deck->count[row], shuffle->score[row],
+             total, 1);
+  }
+  double sum = 0;
+  for (int bin = 0; bin < bins; bin++) {
+    sum += total[bin] * total[bin] / size[bin];
+  }
+  return sum;
+}
+
+static void run_task(void *data, size_t task, int worker) {
+  const job *all = data;
+  const hp_shuffle *shuffle = all->shuffle;
+  hp_stream stream;
+  hp_stream_open(&stream, shuffle->key, task);
+  for (size_t p = task * PER_TASK;
+       p < (task + 1) * PER_TASK && p < (size_t)shuffle->permutations; p++) {
+    double sum = 0;
+    for (int group = 0; group < shuffle->deck.strata; group++) {
+      sum += permute_group(all, &stream, group, all->scratch[worker]);
+    }
+    all->out[p] = sum;
+  }
+}
+
+void hp_permute(const hp_host *host, const hp_shuffle *shuffle, double *out) {
+  job all = {shuffle, tabulate_factorials(host),
+             host->alloc(host->threads, sizeof(double *)), NULL};
+  all.out = out;
+  const size_t cells = shuffle->first_cell[shuffle->deck.strata];
+  for (int id = 0; id < host->threads; id++) {
+    all.scratch[id] = host->alloc(2 * cells, sizeof(double));
+  }
+  hp_run(host, run_task, &all,
+         ((size_t)shuffle->permutations + PER_TASK - 1) / PER_TASK);
+}

@@ -1,15 +1,14 @@
 #' Plot who is on which arm, before and after a policy
 #'
-#' The share of patients on each arm at baseline and under the policy, with a
-#' panel for each group. Arms that nobody is on, before or after, are left out,
-#' and so are groups that are not in the population. A panel of over 24 arms
-#' shows those that change most.
+#' The share of patients on each arm at baseline and under the policy, for the
+#' arms whose share changes; of more than 24, those that change most. The
+#' subtitle has the policy's net gain, cross-validated where it could be, and
+#' its worst-case harm.
 #'
 #' @inheritSection plot.harm_priority All plots
 #' @param x,object A `harm_policy` object.
-#' @param by_group A flag: a panel for each group, or one for the whole
-#'   population? `NULL` is `TRUE` where the panels can be read: up to 12 groups,
-#'   and fewer where they have many arms. At most 100 groups can be drawn.
+#' @param by_group A flag: shares within each group, or of the whole population?
+#'   `NULL` is `TRUE` for up to 12 groups. At most 100 groups can be drawn.
 #' @param ... Nothing: a further argument is an error.
 #' @return A ggplot.
 #' @examples
@@ -36,37 +35,61 @@ autoplot.harm_policy <- function(object, by_group = NULL, ...) {
 #' @param by_group Any object: the user's argument.
 #' @noRd
 policy_plot <- function(policy, by_group) {
+  title <- "Who is on which arm, before and after the policy"
   cells <- policy$fit$marginals$cells
-  mass <- policy_masses(policy)
-  groups <- sum(policy$allocation$share > 0)
-  by_group <- by_group %||% panels_fit(mass, cells, groups)
-  if (check_flag(by_group, "by_group") && groups > 100) {
+  shares <- policy_masses(policy)
+  size <- sum_by(shares$before, cells$group, length(cells$groups))
+  groups <- sum(size > 0)
+  by_group <- check_flag(by_group %||% (groups <= 12), "by_group")
+  if (by_group && groups > 100) {
     refuse_argument(by_group, "by_group", "FALSE for more than 100 groups")
   }
-  shares <- if (by_group) {
-    group_shares(mass, cells, policy$allocation$share)
+  shares <- new_table(if (by_group) {
+    c(cell_columns(cells), lapply(shares, `/`, size[cells$group]))
   } else {
-    pooled_shares(mass, cells)
+    c(
+      list(group = rep("all", length(cells$arms)), arm = cells$arms),
+      lapply(shares, sum_by, cells$arm, length(cells$arms))
+    )
+  })
+  change <- abs(shares$after - shares$before)
+  changed <- which(change > 1e-12)
+  if (length(changed) == 0) {
+    return(empty_plot(title, "The policy changes no arm's share of patients."))
   }
-  change <- stats::ave(
-    -abs(shares$after - shares$before), shares$group,
-    FUN = function(x) rank(x, ties.method = "first")
-  )
-  colours <- score_colours(score_names(policy$fit))
-  draw_shares(shares[change <= 24, ], colours[[policy$score]]) +
+  shown <- shares[sort(changed[least_few(-change[changed], 24)]), ]
+  still <- if (by_group) setdiff(cells$groups[size > 0], shares$group[changed])
+  colour <- score_colours(score_names(policy$fit))[[glance(policy)$score]]
+  share_bars(shown, cells, colour) +
     plot_words(
-      "Who is on which arm, before and after the policy",
-      policy_subtitle(policy),
+      title, policy_subtitle(policy),
       c(
         baseline_caption(policy$allocation$text),
         "The policy starts with the arm to leave first, not the best arm.",
+        shares_caption(length(changed), still),
         if (!by_group && groups > 1) {
           paste("Summed over", format_count(groups), "groups.")
-        },
-        if (any(change > 24)) "The 24 arms that change most are shown."
+        }
       ),
       x = paste("Share of", if (by_group) "the group's" else "all", "patients")
     )
+}
+
+#' @param changed An integer, the arms whose share changes.
+#' @param still A character vector, the groups in which none does.
+#' @noRd
+shares_caption <- function(changed, still) {
+  c(
+    if (changed > 24) {
+      "The 24 arms that change most are shown."
+    } else {
+      "Arms that do not change are left out."
+    },
+    if (length(still) > 0) {
+      still <- level_labels(still, "group", 40)
+      paste0("No change in ", list_some(still, quote = FALSE, most = 4L), ".")
+    }
+  )
 }
 
 #' Each cell's share of the population, `before` and `after` a policy
@@ -81,76 +104,40 @@ policy_masses <- function(policy) {
   list(before = before, after = after)
 }
 
-#' Could a panel for each group be read?
-#' @param mass A list from `policy_masses()`.
-#' @param cells A list, as in `new_marginals()`.
-#' @param groups An integer, the groups in the population.
-#' @noRd
-panels_fit <- function(mass, cells, groups) {
-  if (groups > 12) {
-    return(FALSE)
-  }
-  arms <- max(tabulate(cells$group[mass$before + mass$after > 0]))
-  groups <= 2 || (arms + 2) * ceiling(groups / policy_columns(groups)) <= 28
-}
-
-#' @param groups An integer.
-#' @noRd
-policy_columns <- function(groups) {
-  if (groups <= 3) groups else if (groups <= 4) 2 else 3
-}
-
-#' @inheritParams panels_fit
-#' @param share A numeric vector: each group's share of the population.
-#' @noRd
-group_shares <- function(mass, cells, share) {
-  used <- which(mass$before + mass$after > 0)
-  new_table(c(
-    cell_columns(cells, used),
-    lapply(mass, function(own) own[used] / share[cells$group[used]])
-  ))
-}
-
-#' @inheritParams panels_fit
-#' @noRd
-pooled_shares <- function(mass, cells) {
-  mass <- lapply(mass, sum_by, cells$arm, length(cells$arms))
-  shares <- data.frame(group = "all", arm = cells$arms, mass)
-  shares[shares$before + shares$after > 0, ]
-}
-
 #' @param shares A data frame of `group`, `arm`, `before` and `after`.
+#' @param cells A list, as in `new_marginals()`.
 #' @param colour A string, the colour of the policy's score.
 #' @noRd
-draw_shares <- function(shares, colour) {
+share_bars <- function(shares, cells, colour) {
+  group <- as.integer(in_order(shares$group))
+  # In a group, the arms that patients leave come before those they join.
+  shares <- shares[order(group, shares$after > shares$before), ]
+  rows <- seq_len(nrow(shares))
   bars <- data.frame(
-    group = in_order(shares$group), arm = shares$arm,
-    row = factor(seq_len(nrow(shares)), rev(seq_len(nrow(shares)))),
-    when = in_order(rep(c("Before", "After"), each = nrow(shares))),
+    group = shares$group, arm = shares$arm,
+    row = c(rows - 0.18, rows + 0.18),
+    when = gl(2, nrow(shares), labels = c("Before", "After")),
     share = c(shares$before, shares$after)
   )
-  bars$panel <- in_order(name_codes(shares$group, "group"))
-  columns <- policy_columns(nlevels(bars$group))
-  labels <- shorten_each(name_codes(shares$arm, "arm"), c(36, 20, 14)[columns])
-  names(labels) <- seq_along(labels)
+  values <- paste(
+    format_percent(shares$before), "to", format_percent(shares$after)
+  )
   ggplot2::ggplot(bars, ggplot2::aes(.data$share, .data$row)) +
+    row_stripes(rows, sort(group)) +
     ggplot2::geom_col(
-      ggplot2::aes(fill = .data$when),
-      position = ggplot2::position_dodge2(reverse = TRUE, padding = 0),
-      width = 0.75, orientation = "y"
+      ggplot2::aes(fill = .data$when), width = 0.36, orientation = "y",
+      position = "identity"
     ) +
-    ggplot2::scale_fill_manual(name = NULL, values = c("grey76", colour)) +
-    ggplot2::scale_y_discrete(labels = labels) +
+    ggplot2::scale_fill_manual(values = c("grey70", colour)) +
+    ggplot2::scale_y_reverse(
+      breaks = rows, labels = row_labels(shares, cells), expand = c(0, 0),
+      sec.axis = ggplot2::dup_axis(name = NULL, labels = values)
+    ) +
     ggplot2::scale_x_continuous(
-      labels = format_percent, n.breaks = c(6, 4, 3)[columns],
-      expand = ggplot2::expansion(c(0, 0.1))
+      labels = format_percent, expand = ggplot2::expansion(c(0, 0.04))
     ) +
-    (if (any(bars$group != "all")) {
-      ggplot2::facet_wrap(
-        "panel", ncol = columns, scales = "free_y",
-        labeller = strip_labels(c(50, 22, 14)[columns])
-      )
-    }) +
+    ggplot2::expand_limits(y = max(rows) + 0.5) +
+    ggplot2::labs(fill = NULL) +
     plot_theme(
       panel.grid.major.y = ggplot2::element_blank(),
       axis.ticks.y = ggplot2::element_blank()
@@ -163,10 +150,23 @@ policy_subtitle <- function(policy) {
   units <- lapply(amount_units(policy$fit), function(unit) {
     if (!is.null(unit)) short_labels(unit, 40)
   })
-  paste0(
-    "Score ", short_labels(policy$score), ", budget ",
-    format(policy$budget, digits = 3), ". Gain: ",
-    amount_text(policy$gain, units$gain, "good outcomes"), ". Harm, at worst: ",
-    amount_text(policy$harm, units$harm, "worse off"), "."
+  totals <- glance(policy)
+  gain <- function(x, ends = NA) {
+    estimate_text(x, ends, policy$level, units$gain, "good outcomes")
+  }
+  c(
+    if (!is.na(totals$cv_gain %||% NA)) {
+      ends <- c(totals$cv_gain_lower, totals$cv_gain_upper)
+      paste0("Net gain, cross-validated: ", gain(totals$cv_gain, ends), ".")
+    } else {
+      paste0(
+        "Net gain: ", gain(totals$gain),
+        if (!is.na(totals$gain_lower)) ", which is optimistic", "."
+      )
+    },
+    paste0(
+      "Harm, at worst: ", amount_text(totals$harm, units$harm, "worse off"),
+      ". ", score_caption(fit_score_labels(policy$fit)[totals$score])
+    )
   )
 }

@@ -88,13 +88,13 @@ top_plot <- function(study) {
   chance <- data.frame(top = panels, level = study$top / study$candidates)
   ggplot2::ggplot(table, ggplot2::aes(y = .data$estimate)) +
     (if (common) size_layers(table, study$observed_range)) +
-    (if (!common) own_layers(table)) +
+    (if (!common) observed_layers(table)) +
     ggplot2::geom_hline(
       ggplot2::aes(yintercept = .data$level), chance,
       linetype = "53", linewidth = 0.4
     ) +
     ggplot2::scale_y_continuous(limits = 0:1, labels = format_percent) +
-    score_scales(levels(table$score))[c("colour", "shape", "fill")] +
+    score_scales(score_labels(levels(table$score)))[c("colour", "shape")] +
     top_panels(table, common) +
     plot_theme() +
     plot_words(
@@ -124,7 +124,9 @@ top_panels <- function(table, banded) {
   ggplot2::facet_grid(
     rows = if (banded) ggplot2::vars(.data$row),
     cols = ggplot2::vars(.data$top),
-    labeller = strip_labels(max(36 %/% nlevels(table$score), 11))
+    labeller = strip_labels(
+      max(36 %/% nlevels(table$score), 11), score_labels(levels(table$score))
+    )
   )
 }
 
@@ -133,7 +135,7 @@ top_panels <- function(table, banded) {
 #' @param observed A numeric vector, the range of cell sizes, or `NULL`.
 #' @noRd
 size_layers <- function(table, observed) {
-  own <- table[table$n == "observed", ]
+  observed_rows <- table[table$n == "observed", ]
   table <- table[table$n != "observed", ]
   table$size <- as.double(table$n)
   by_score <- ggplot2::aes(.data$size, colour = .data$score)
@@ -145,10 +147,10 @@ size_layers <- function(table, observed) {
       )
     },
     size_bands(table),
-    if (nrow(own) > 0) {
+    if (nrow(observed_rows) > 0) {
       ggplot2::geom_hline(
-        ggplot2::aes(yintercept = .data$estimate, colour = .data$score), own,
-        linetype = "12", linewidth = 0.55, show.legend = FALSE
+        ggplot2::aes(yintercept = .data$estimate, colour = .data$score),
+        observed_rows, linetype = "12", linewidth = 0.55, show.legend = FALSE
       )
     },
     if (any(table$size != table$size[1])) {
@@ -189,14 +191,16 @@ size_bands <- function(table) {
   if (all(table$size == table$size[1])) {
     return(ggplot2::geom_linerange(band, table, alpha = 0.3, linewidth = 2))
   }
-  names(band)[names(band) == "colour"] <- "fill"
-  ggplot2::geom_ribbon(band, table, alpha = 0.2, show.legend = FALSE)
+  band$fill <- ggplot2::aes(fill = ggplot2::after_scale(.data$colour))$fill
+  ggplot2::geom_ribbon(
+    band, table, alpha = 0.2, linetype = "blank", show.legend = FALSE
+  )
 }
 
 #' Recovery where only the trial's own sizes were simulated
 #' @param table A data frame, the rows of a study's summary for the top k.
 #' @noRd
-own_layers <- function(table) {
+observed_layers <- function(table) {
   ggplot2::geom_pointrange(
     ggplot2::aes(
       .data$n, ymin = .data$lower, ymax = .data$upper, colour = .data$score,
@@ -228,7 +232,7 @@ tau_plot <- function(study) {
       ggplot2::aes(
         .data$n, ymin = .data$low, lower = .data$lower, middle = .data$median,
         upper = .data$upper, ymax = .data$high, colour = .data$score,
-        fill = .data$score
+        fill = ggplot2::after_scale(.data$colour)
       ),
       stat = "identity", alpha = 0.25, width = 0.65, linewidth = 0.4
     ) +
@@ -237,7 +241,7 @@ tau_plot <- function(study) {
       drop = FALSE,
       guide = ggplot2::guide_axis(angle = tilt(levels(table$n), 44))
     ) +
-    score_scales(colnames(tau))[c("colour", "fill")] +
+    score_scales(score_labels(colnames(tau)))$colour +
     plot_theme(
       panel.grid.major.x = ggplot2::element_blank(),
       legend.key.height = grid::unit(14, "pt")
@@ -277,13 +281,15 @@ agreement_plot <- function(study) {
   table$truth <- factor(table$truth, scores)
   columns <- ceiling(sqrt(1.5 * nlevels(table$n)))
   dark <- !is.na(table$estimate) & abs(table$estimate) >= 0.695
-  labels <- rlang::set_names(short_labels(scores, 16), scores)
+  labels <- rlang::set_names(fold_labels(score_labels(scores), 14), scores)
   ggplot2::ggplot(table, ggplot2::aes(.data$truth, .data$score)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$estimate), colour = "white") +
-    ggplot2::geom_text(
-      ggplot2::aes(label = sprintf("%.2f", .data$estimate)),
-      colour = ifelse(dark, "white", "black"),
-      size = min(3, 42 / (columns * length(scores)))
+    follow_theme(
+      ggplot2::geom_text(
+        ggplot2::aes(label = sprintf("%.2f", .data$estimate)),
+        colour = ifelse(dark, "white", "black")
+      ),
+      min(0.85, 12 / (columns * length(scores)))
     ) +
     ggplot2::scale_fill_gradientn(
       name = "Kendall's tau-b ", limits = c(-1, 1) * (1 + 1e-9),

@@ -12,12 +12,14 @@ scores_plot <- function(fit, scores, n) {
     return(empty_plot(title, "No arm does better than another in its group."))
   }
   binned <- length(moving) > 2000
-  n <- n %||% if (binned) 3 else 12
-  points <- by_score(estimates, function(own) {
-    cells <- moving[least_few(own$rank[moving], if (binned) n else Inf)]
-    score_points(fit, own, cells, n)
+  n <- n %||% if (binned) 3 else 8
+  points <- by_score(estimates, function(estimate) {
+    cells <- moving[least_few(estimate$rank[moving], if (binned) n else Inf)]
+    score_points(fit, estimate, cells, n)
   })
   units <- amount_units(fit)
+  titles <- fit_score_labels(fit)
+  columns <- ceiling(length(scores) / 3)
   ggplot2::ggplot(points, ggplot2::aes(.data$harm, .data$gain)) +
     (if (binned) bin_layers(by_score(estimates, bin_scores, moving))) +
     top_line(points) +
@@ -25,48 +27,38 @@ scores_plot <- function(fit, scores, n) {
       ggplot2::aes(colour = .data$score),
       size = 1.6, alpha = ifelse(points$label == "", 0.35, 1), shape = 16
     ) +
-    label_layer(cbind(points, x = points$harm, y = points$gain)) +
+    label_layer(points, force = 6, force_pull = 0.3, box.padding = 0.3) +
     ggplot2::expand_limits(x = c(0, if (all(points$harm == 0)) 1), y = 0) +
-    ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.03, 0.1))) +
-    score_scales(score_names(fit), scores, "none")$colour +
+    amount_scales(units) +
+    score_scales(titles, scores, "none")$colour +
     ggplot2::facet_wrap(
-      "score", ncol = ceiling(length(scores) / 3),
-      labeller = strip_labels(50 %/% ceiling(length(scores) / 3))
+      "score", ncol = columns, labeller = strip_labels(50 %/% columns, titles)
     ) +
     plot_theme(legend.key.width = grid::unit(30, "pt")) +
     plot_words(
       title, rank_reminder, scores_caption(length(moving), n, binned),
       x = amount_title("Worst-case harm", units$harm),
-      y = amount_title("Gain", units$gain)
+      y = amount_title("Net gain", units$gain)
     )
 }
 
-#' One table from the columns that a function makes for each score
-#' @param parts A list, named by score.
-#' @param make A function of one part, which returns a list of columns.
-#' @param ... Further arguments of `make`.
-#' @noRd
-by_score <- function(parts, make, ...) {
-  table <- new_table(stack_columns(lapply(parts, make, ...), "score"))
-  table$score <- factor(table$score, names(parts))
-  table
-}
-
 #' @param fit A `harm_priority` object.
-#' @param own A list, one score's from `point_estimates()`.
+#' @param estimate A list, one score's from `point_estimates()`.
 #' @param cells An integer vector of cells, by rank.
 #' @param n A number, how many of them to label.
 #' @noRd
-score_points <- function(fit, own, cells, n) {
+score_points <- function(fit, estimate, cells, n) {
   columns <- c(
     cell_columns(fit$marginals$cells, cells),
-    lapply(own[c("gain", "harm", "rank")], `[`, cells)
+    lapply(estimate[c("gain", "harm", "rank")], `[`, cells)
   )
   named <- seq_len(min(n, length(cells), 200))
   columns$label <- character(length(cells))
   columns$label[named] <- paste0(
     format_rank(columns$rank[named]), ": ",
-    cell_labels(columns$group[named], columns$arm[named])
+    cell_labels(
+      columns$group[named], columns$arm[named], cells = fit$marginals$cells
+    )
   )
   columns
 }
@@ -84,12 +76,12 @@ top_line <- function(points) {
 }
 
 #' Counts of cells on a grid of harm and gain
-#' @param own A list, one score's from `point_estimates()`.
+#' @param estimate A list, one score's from `point_estimates()`.
 #' @param moving An integer vector of the cells to count.
 #' @noRd
-bin_scores <- function(own, moving) {
+bin_scores <- function(estimate, moving) {
   bins <- 60L
-  axes <- lapply(own[c("harm", "gain")], function(amount) {
+  axes <- lapply(estimate[c("harm", "gain")], function(amount) {
     amount <- amount[moving]
     step <- max(amount) / bins
     step <- if (step > 0) step else 1 / bins
@@ -127,13 +119,15 @@ bin_layers <- function(bins) {
 #' @noRd
 scores_caption <- function(moving, n, binned) {
   c(
-    "Priority is the slope from the origin (under cate, the height); the",
+    "Priority is the slope from the origin (by gain alone, the height); the",
     "dashed line marks the highest. Best arms are left out.",
     if (binned) {
       paste("Shading is the density of all", format_count(moving), "cells.")
     },
-    "Labels give the ranks",
-    if (n < moving) paste("of the leading", count_of(min(n, 200), "cell")),
-    "where there is room."
+    paste0(
+      "Labels give the ranks",
+      if (n < moving) paste(" of the leading", count_of(min(n, 200), "cell")),
+      "."
+    )
   )
 }

@@ -170,7 +170,7 @@ end_labels <- function(lines, breaks, height) {
       expand = ggplot2::expansion(0.03),
       sec.axis = ggplot2::dup_axis(
         name = NULL, breaks = ends$yend,
-        labels = cell_labels(ends$group, ends$arm, 16)
+        labels = cell_labels(ends$group, ends$arm, 20)
       )
     )
   )
@@ -200,7 +200,7 @@ sensitivity_caption <- function(result, count) {
       paste0(
         "Dashed: the top cell changes, ",
         paste0(
-          "to ", shorten_each(result$leaders[shown + 1], 36), " at ",
+          "to ", short_labels(result$leaders[shown + 1], 60), " at ",
           sprintf("%.3g", changes$lower[shown]), collapse = ", "
         ),
         if (nrow(changes) > 3) paste(", and", nrow(changes) - 3, "more"), "."

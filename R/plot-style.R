@@ -1,29 +1,31 @@
-# What the plots share: theme, colours and wording. Text is sized and wrapped
-# for a figure 6.5 inches wide or more.
+# What the plots share: theme, colours and wording. Every size of text is
+# relative to the theme's, whose 10 points suit a figure 6.5 inches wide or more.
 
 #' The theme of every plot
 #' @param ... Theme elements that replace the usual ones.
 #' @noRd
 plot_theme <- function(...) {
-  text <- ggplot2::element_text
+  text <- function(size, ...) {
+    ggplot2::element_text(size = ggplot2::rel(size), ...)
+  }
   ggplot2::theme_bw(base_size = 10) +
     ggplot2::theme(
-      plot.title = text(size = 11, face = "bold"),
-      plot.subtitle = text(size = 9),
-      plot.caption = text(size = 7.5, hjust = 0, colour = "grey25"),
+      plot.title = text(1.1, face = "bold"),
+      plot.subtitle = text(0.9),
+      plot.caption = text(0.75, hjust = 0, colour = "grey25"),
       plot.title.position = "plot",
       plot.caption.position = "plot",
-      axis.title = text(size = 9),
-      axis.text = text(size = 8, colour = "grey15"),
-      strip.text = text(size = 9, face = "bold"),
+      axis.title = text(0.9),
+      axis.text = text(0.8, colour = "grey15"),
+      strip.text = text(0.85, face = "bold"),
       strip.background = ggplot2::element_blank(),
       panel.border = ggplot2::element_rect(colour = "grey70", fill = NA),
       panel.grid.major = ggplot2::element_line("grey93", linewidth = 0.3),
       panel.grid.minor = ggplot2::element_blank(),
       panel.spacing = grid::unit(9, "pt"),
       legend.position = "bottom",
-      legend.title = text(size = 8.5),
-      legend.text = text(size = 8),
+      legend.title = text(0.85),
+      legend.text = text(0.8),
       legend.key.height = grid::unit(10, "pt"),
       legend.margin = ggplot2::margin(),
       legend.box.spacing = grid::unit(5, "pt"),
@@ -34,16 +36,19 @@ plot_theme <- function(...) {
 
 #' A plot's words, wrapped so that none is cut off
 #' @param title A string.
-#' @param subtitle,caption Character vectors of sentences.
+#' @param subtitle,caption Character vectors of sentences. Each of the
+#'   subtitle's starts a line.
 #' @param x,y Strings or `NULL`, the titles of the axes.
 #' @noRd
 plot_words <- function(title, subtitle, caption = NULL, x = NULL, y = NULL) {
   paragraph <- function(text, width) {
-    if (length(text) > 0) wrap_text(paste(text, collapse = " "), width)
+    if (length(text) > 0) paste(wrap_text(text, width), collapse = "\n")
   }
   ggplot2::labs(
-    title = paragraph(title, 64), subtitle = paragraph(subtitle, 92),
-    caption = paragraph(caption, 110),
+    title = paragraph(title, 64), subtitle = paragraph(subtitle, 96),
+    caption = if (length(caption) > 0) {
+      paragraph(paste(caption, collapse = " "), 114)
+    },
     x = paragraph(x, 80), y = paragraph(y, 48)
   )
 }
@@ -55,7 +60,9 @@ rank_reminder <- "Rank 1 is the arm to leave first, not the best arm."
 #' @noRd
 empty_plot <- function(title, reason) {
   ggplot2::ggplot() +
-    ggplot2::annotate("text", 0, 0, label = wrap_text(reason, 60), size = 3.5) +
+    follow_theme(
+      ggplot2::annotate("text", 0, 0, label = wrap_text(reason, 60)), 1
+    ) +
     ggplot2::scale_x_continuous(breaks = NULL) +
     ggplot2::scale_y_continuous(breaks = NULL) +
     plot_words(title, NULL) +
@@ -82,51 +89,41 @@ score_colours <- function(scores) {
   rlang::set_names(colours, scores)
 }
 
-#' Colour and fill by score, with line types and shapes for print in grey
-#' @param scores A character vector: all of the fit's scores.
-#' @param shown A character vector, those in the plot.
+#' The plain labels of a fit's scores, named by score
+#' @param fit A `harm_priority` object.
+#' @noRd
+fit_score_labels <- function(fit) {
+  score_labels(score_names(fit), fit$dependence)
+}
+
+#' Colour by score, with line types and shapes for print in grey
+#'
+#' A layer takes its fill from its colour, so that one new scale changes both.
+#' @param labels A character vector from `score_labels()`, for all of the fit's
+#'   scores.
+#' @param shown A character vector, the scores in the plot.
 #' @param guide A string, `"legend"` or `"none"`.
 #' @noRd
-score_scales <- function(scores, shown = scores, guide = "legend") {
-  lines <- rep_len(c("solid", "42", "12", "4212", "82"), length(scores))
+score_scales <- function(labels, shown = names(labels), guide = "legend") {
   values <- list(
-    colour = score_colours(scores), fill = score_colours(scores),
-    linetype = lines, shape = rep_len(c(16, 17, 15, 18, 4, 8), length(scores))
+    colour = score_colours(names(labels)),
+    linetype = rep_len(c("solid", "42", "12", "4212", "82"), length(labels)),
+    shape = rep_len(c(16, 17, 15, 18, 4, 8), length(labels))
   )
+  entries <- fold_labels(labels[shown], 30)
   if (guide == "legend") {
-    guide <- ggplot2::guide_legend(ncol = legend_columns(short_labels(shown)))
+    columns <- floor(56 / (max(text_width(entries)) + 3))
+    guide <- ggplot2::guide_legend(
+      ncol = max(min(columns, length(entries)), 1), order = 1
+    )
   }
   lapply(rlang::set_names(names(values)), function(aesthetic) {
     ggplot2::scale_discrete_manual(
       aesthetic,
-      values = rlang::set_names(values[[aesthetic]], scores)[shown],
-      name = "Score", limits = unname(shown), labels = short_labels(shown),
-      guide = guide
+      values = rlang::set_names(values[[aesthetic]], names(labels))[shown],
+      name = "Score", limits = unname(shown), labels = entries, guide = guide
     )
   })
-}
-
-#' @param labels A character vector, the entries of a legend.
-#' @noRd
-legend_columns <- function(labels) {
-  max(min(floor(48 / (max(text_width(labels)) + 3)), length(labels)), 1)
-}
-
-#' Fills that take black text
-#'
-#' Up to 8 come from Paul Tol's light palette. No more than that can be told
-#' apart by hue, so more run from dark to light, and plots name them as well.
-#' @param count An integer.
-#' @noRd
-group_colours <- function(count) {
-  light <- c(
-    "#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#DDDDDD", "#FFAABB",
-    "#99DDFF", "#AAAA00"
-  )
-  if (count <= length(light)) {
-    return(light[seq_len(count)])
-  }
-  grDevices::colorRampPalette(c("#7C9FDB", "#C4C4C4", "#FFF0A0"))(count)
 }
 
 #' Labels as a factor whose levels keep their order
@@ -138,12 +135,14 @@ in_order <- function(x) {
 
 #' A labeller that fits the labels of panels into their strips
 #' @param width An integer, the characters in a line.
+#' @param titles A named character vector of what to show for some labels.
 #' @noRd
-strip_labels <- function(width) {
+strip_labels <- function(width, titles = character()) {
   function(labels) {
     lapply(labels, function(label) {
-      label <- in_order(as.character(label))
-      fold_labels(levels(label), width)[label]
+      label <- as.character(label)
+      known <- label %in% names(titles)
+      fold_labels(replace(label, known, titles[label[known]]), width, 3)
     })
   }
 }
@@ -154,6 +153,16 @@ strip_labels <- function(width) {
 #' @noRd
 amount_title <- function(what, unit) {
   paste0(what, " (", short_labels(unit %||% "share of patients", 40), ")")
+}
+
+#' Axes of harm and gain, on which shares of patients are percentages
+#' @param units A list from `amount_units()`.
+#' @noRd
+amount_scales <- function(units) {
+  list(
+    if (is.null(units$harm)) ggplot2::scale_x_continuous(labels = format_percent),
+    if (is.null(units$gain)) ggplot2::scale_y_continuous(labels = format_percent)
+  )
 }
 
 #' Breaks for an axis of ranks: 1, and round whole numbers
@@ -174,4 +183,51 @@ least_few <- function(x, n) {
   }
   near <- which(x <= sort(x, partial = n)[n])
   near[order(x[near])][seq_len(n)]
+}
+
+#' The scores that a user asks for, in a result's order and named by themselves
+#' @param score Any object: the user's argument.
+#' @param known A character vector, the result's scores.
+#' @noRd
+choose_among <- function(score, known) {
+  score <- score %||% known
+  if (!is.character(score) || length(score) == 0 || !all(score %in% known)) {
+    refuse_argument(score, "score", paste("among", list_some(known)))
+  }
+  rlang::set_names(known[known %in% score])
+}
+
+#' One table from the columns that a function makes for each score
+#' @param parts A list, named by score.
+#' @param make A function of one part, which returns a list of columns.
+#' @param ... Further arguments of `make`.
+#' @noRd
+by_score <- function(parts, make, ...) {
+  table <- new_table(stack_columns(lapply(parts, make, ...), "score"))
+  table$score <- factor(table$score, names(parts))
+  table
+}
+
+#' @param text A character vector: the `text` from `read_allocation()`.
+#' @noRd
+baseline_caption <- function(text) {
+  paste0("Baseline: ", short_labels(text[["Baseline"]], 90), ".")
+}
+
+#' @param label A string from `score_labels()`.
+#' @noRd
+score_caption <- function(label) {
+  paste0("Score: ", short_labels(label, 70), ".")
+}
+
+#' A stripe behind every other row
+#' @param rows An integer vector, 1 to the number of rows.
+#' @param block An integer vector: rows with the same number share a stripe.
+#' @noRd
+row_stripes <- function(rows, block = rows) {
+  ggplot2::geom_rect(
+    ggplot2::aes(ymin = .data$row - 0.5, ymax = .data$row + 0.5),
+    data.frame(row = rows[block %% 2 == 1]),
+    xmin = -Inf, xmax = Inf, fill = "#0000000F", inherit.aes = FALSE
+  )
 }

@@ -1,4 +1,4 @@
-# Labels and sentences, cut and folded to fit a plot.
+# Labels and sentences, wrapped and cut to fit a plot.
 
 #' Text broken into lines at its spaces
 #' @param text A character vector.
@@ -9,48 +9,57 @@ wrap_text <- function(text, width) {
   vapply(lines, paste, "", collapse = "\n")
 }
 
-#' Labels on one line, with the middle of a long one left out
-#'
-#' Labels that would then look alike show where they differ, or are numbered.
-#' @param labels A character vector, one for each thing labelled.
+#' Labels on one line. A long one loses first what it shares with the others.
+#' @param labels A character vector. Equal labels stay equal, and no others.
 #' @param width An integer, the most characters.
+#' @param among A character vector: labels not shown, which a reader could
+#'   mistake for these.
 #' @noRd
-short_labels <- function(labels, width = 30) {
-  labels <- gsub("[\r\n\t]+", " ", unname(labels))
-  size <- nchar(labels)
-  long <- which(size > width)
-  end <- (width - 3) %/% 2
-  short <- labels
-  short[long] <- paste0(
-    substr(labels[long], 1, width - 3 - end), "...",
-    substring(labels[long], size[long] - end + 1)
-  )
-  for (alike in split(long, short[long])) {
-    if (any(labels[alike] != labels[alike[1]])) {
-      short[alike] <- show_difference(labels[alike], width)
+short_labels <- function(labels, width = 30, among = NULL) {
+  distinct <- unique(c(labels, utils::head(among, 200)))
+  whole <- gsub("[\r\n\t]+", " ", distinct)
+  short <- whole
+  redo <- nchar(whole) > width
+  # Between words if that will do, and otherwise between characters.
+  for (between in c("(?<=[ _/])", "")) {
+    if (any(redo)) {
+      pieces <- strsplit(whole[redo | between != ""], between, perl = TRUE)
+      short[redo | between != ""] <- drop_shared(pieces, width)
+      redo <- nchar(short) > width | short %in% short[duplicated(short)]
     }
   }
-  make.unique(short, sep = " #")
+  make.unique(short, sep = " #")[match(labels, distinct)]
 }
 
-#' The start of some long labels, and the place where they first differ
-#' @param labels A character vector, not all the same.
-#' @param width An integer, the most characters.
+#' Join each label's rarest pieces, the earliest first, as far as they fit
+#' @param pieces A list of character vectors, one for each label.
+#' @param width An integer, the most characters. One piece is always kept.
 #' @noRd
-show_difference <- function(labels, width) {
-  shared <- 0
-  while (all(startsWith(labels, substr(labels[1], 1, shared + 1))) &&
-    shared < nchar(labels[1])) {
-    shared <- shared + 1
-  }
-  start <- min((width - 6) %/% 3, shared)
-  room <- width - 6 - start
-  from <- max(shared - room %/% 2, start) + 1
-  paste0(
-    substr(labels, 1, start), if (from > start + 1) "...",
-    substr(labels, from, from + room - 1),
-    ifelse(nchar(labels) >= from + room, "...", "")
-  )
+drop_shared <- function(pieces, width) {
+  placed <- paste(sequence(lengths(pieces)), trimws(unlist(pieces)))
+  first <- match(placed, placed)
+  label <- factor(rep(seq_along(pieces), lengths(pieces)), seq_along(pieces))
+  unlist(Map(function(piece, shared) {
+    place <- rank(shared, ties.method = "first")
+    text <- ""
+    for (count in rev(seq_len(min(length(piece), width)))) {
+      kept <- place <= count
+      shown <- ifelse(kept, piece, "...")[kept | c(TRUE, kept[-length(kept)])]
+      text <- paste(shown, collapse = "")
+      if (nchar(text) <= width) break
+    }
+    text
+  }, pieces, split(tabulate(first)[first], label)))
+}
+
+#' Labels wrapped over some lines, and cut only if those are too few
+#' @inheritParams short_labels
+#' @param width,lines Integers: the characters in a line, and about how many
+#'   lines.
+#' @noRd
+fold_labels <- function(labels, width, lines = 2, among = NULL) {
+  short <- short_labels(labels, lines * width, among)
+  ifelse(nchar(short) > width, wrap_text(short, width), short)
 }
 
 #' Labels that are all numbers, with a word to say what they number
@@ -64,42 +73,39 @@ name_codes <- function(labels, noun) {
   paste(noun, labels, recycle0 = TRUE)
 }
 
-#' Labels on one line or two
-#' @inheritParams short_labels
+#' Arms or groups, named for a plot
+#' @param labels,among,width,lines As for `fold_labels()`.
+#' @param noun A string, `"arm"` or `"group"`.
 #' @noRd
-fold_labels <- function(labels, width) {
-  vapply(short_labels(labels, 2 * width), USE.NAMES = FALSE, function(label) {
-    size <- nchar(label)
-    if (size <= width) {
-      return(label)
-    }
-    gaps <- gregexpr("[ /_-]|[.](?![.])", label, perl = TRUE)[[1]]
-    gaps <- gaps[gaps > 0 & pmax(gaps, size - gaps) <= width + 2]
-    cut <- c(gaps[which.min(abs(gaps - size / 2))], ceiling(size / 2))[1]
-    paste0(trimws(substr(label, 1, cut)), "\n", substring(label, cut + 1))
-  }, "")
+level_labels <- function(labels, noun, width, lines = 1, among = NULL) {
+  among <- name_codes(utils::head(among, 200), noun)
+  fold_labels(name_codes(labels, noun), width, lines, among)
 }
 
 #' Cells in words, short enough for a plot and all different
 #' @param group,arm Character vectors, with an element for each cell.
 #' @param width An integer, the most characters in each of the two.
+#' @param cells A list, as in `new_marginals()`, or `NULL`.
 #' @noRd
-cell_labels <- function(group, arm, width = 20) {
-  arm <- name_codes(arm, "arm")
-  group <- name_codes(group, "group")
+cell_labels <- function(group, arm, width = 22, cells = NULL) {
   if (all(group == "all")) {
-    return(short_labels(arm, 2 * width))
+    return(level_labels(arm, "arm", 2 * width, among = cells$arms))
   }
-  labels <- paste(shorten_each(arm, width), "in", shorten_each(group, width))
-  make.unique(labels, sep = " #")
+  make.unique(sep = " #", paste(
+    level_labels(arm, "arm", width, among = cells$arms), "in",
+    level_labels(group, "group", width, among = cells$groups)
+  ))
 }
 
-#' Short labels for a column, in which equal labels mean the same thing
-#' @param x A character vector.
-#' @param width An integer, the most characters.
+#' Cells as the rows of a plot, on two lines where they are few
+#' @param rows A list of `group` and `arm`.
+#' @inheritParams cell_labels
 #' @noRd
-shorten_each <- function(x, width) {
-  short_labels(unique(x), width)[match(x, unique(x))]
+row_labels <- function(rows, cells) {
+  if (length(rows$arm) > 14) {
+    return(cell_labels(rows$group, rows$arm, 22, cells))
+  }
+  wrap_text(cell_labels(rows$group, rows$arm, 36, cells), 40)
 }
 
 #' Roughly how wide text is, in ems of a sans-serif font, on any device
@@ -111,4 +117,10 @@ text_width <- function(text) {
     max(0, 0.62 * nchar(lines, "width") + 0.1 * count("[^A-Z+]") +
       0.3 * count("[^mwMW]") - 0.27 * count("[^fijlrtI .,/()-]"))
   }, 1)
+}
+
+#' @param text A character vector.
+#' @noRd
+most_lines <- function(text) {
+  max(lengths(strsplit(text, "\n", fixed = TRUE)), 1L)
 }

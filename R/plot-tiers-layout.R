@@ -80,8 +80,8 @@ centre_row <- function(rows, k, joined) {
   place <- numeric(nrow(joined))
   place[unlist(rows)] <- (sequence(lengths(rows)) - 0.5) /
     rep(lengths(rows), lengths(rows))
-  own <- joined[rows[[k]], , drop = FALSE]
-  rows[[k]][order(own %*% place / rowSums(own))]
+  links <- joined[rows[[k]], , drop = FALSE]
+  rows[[k]][order(links %*% place / rowSums(links))]
 }
 
 #' For each pair in a tier, the crossings of their links if the row is leftmost
@@ -127,13 +127,13 @@ space_tiers <- function(rows, links, room, span) {
     # A tier with room to spare uses some of it, so that its lines fan out.
     claim <- pmin(room[row], 2)
     spare <- 0.7 * (span - sum(room[row]))
-    own <- room[row] + claim * min(spare / sum(claim), 3)
-    packed <- cumsum(own) - own / 2
+    taken <- room[row] + claim * min(spare / sum(claim), 3)
+    packed <- cumsum(taken) - taken / 2
     wanted <- vapply(row, function(node) {
       mean(c(x[neighbours[[node]]], span / 2))
     }, 1)
     shift <- stats::isoreg(wanted - packed)$yf
-    x[row] <- packed + pmin(pmax(shift, 0), span - sum(own))
+    x[row] <- packed + pmin(pmax(shift, 0), span - sum(taken))
   }
   x
 }

@@ -1,84 +1,60 @@
-# The nodes of a Hasse diagram. The layout fixes their boxes, and the text takes
-# the largest size that fits them all when the plot is drawn.
+# The boxes of a tier plot, before either type places them.
 
-#' @param nodes A data frame of the nodes of every panel, with `x`, `y`,
-#'   `width`, `height`, `label`, `group` and `best`. Panels run from 0 to 1 in
-#'   `x`.
+#' One score's nodes: its cells by tier, and one for those that a tier leaves out
+#' @param cells A data frame, that score's tiers.
+#' @param edges A logical matrix: does the row outrank the column? Or `NULL`.
+#' @param n,depth Numbers, as for [plot.harm_tiers()]; `n` may be `NULL`.
+#' @return A data frame with the columns of `cells`, and `cell` (the row there,
+#'   or `NA`), `cycle`, `best` and `label`. Its attribute `tiers` has the tier
+#'   of every cell, shown or not.
 #' @noRd
-node_layer <- function(nodes) {
-  geom <- ggplot2::ggproto(
-    "GeomHarmNodes", ggplot2::GeomRect,
-    required_aes = c("xmin", "xmax", "ymin", "ymax", "label"),
-    draw_panel = function(data, panel_params, coord, all_nodes) {
-      grid::gTree(
-        boxes = coord$transform(data, panel_params), all_nodes = all_nodes,
-        cl = "harm_nodes"
-      )
+tier_nodes <- function(cells, edges, n, depth) {
+  cells$cell <- seq_len(nrow(cells))
+  cells$cycle <- FALSE
+  lead <- cells$prob_best
+  if (!is.null(edges)) {
+    # Only a cycle has edges within a tier.
+    cells$cycle <- rowSums(edges & outer(cells$tier, cells$tier, `==`)) > 0
+    lead <- colSums(edges) - rowSums(edges)
+  }
+  by_tier <- utils::head(split(order(lead), cells$tier[order(lead)]), depth)
+  sizes <- unname(lengths(by_tier))
+  n <- n %||% max(sum(colSums(outer(sizes, 1:18, pmin)) <= 32), 1)
+  nodes <- cells[unlist(lapply(by_tier, utils::head, n)), ]
+  nodes$label <- node_labels(nodes, cells)
+  crowded <- which(sizes > n)
+  counts <- nodes[rep(NA_integer_, length(crowded)), ]
+  counts$tier <- crowded
+  counts$label <- sprintf("%s more", format_count(sizes[crowded] - n))
+  nodes <- rbind(nodes, counts)
+  nodes$best <- !is.na(nodes$cell) & nodes$prob_best > 0.5
+  structure(nodes[order(nodes$tier), names(nodes) != "score"], tiers = cells$tier)
+}
+
+#' @param nodes,cells Data frames of tiers: the cells shown, and all of them.
+#' @noRd
+node_labels <- function(nodes, cells) {
+  # Few boxes can be wide.
+  width <- if (nrow(nodes) <= 16) 24 else 20
+  paste0(
+    level_labels(nodes$arm, "arm", width, 2, unique(cells$arm)),
+    ifelse(nodes$cycle, "*", ""), ifelse(nodes$settled, "", " (?)"),
+    if (any(cells$group != "all")) {
+      groups <- level_labels(nodes$group, "group", width, 2, unique(cells$group))
+      paste0("\nin ", groups)
     }
   )
-  ggplot2::layer(
-    geom, "identity", nodes,
+}
+
+#' The boxes of a plot whose data are nodes with `x`, `y`, `width` and `height`
+#' @noRd
+node_boxes <- function() {
+  ggplot2::geom_rect(
     ggplot2::aes(
       xmin = .data$x - .data$width / 2, xmax = .data$x + .data$width / 2,
       ymin = .data$y - .data$height / 2, ymax = .data$y + .data$height / 2,
-      label = .data$label, fill = .data$group, linetype = .data$best
+      fill = .data$group, linetype = .data$best
     ),
-    position = "identity", inherit.aes = FALSE,
-    params = list(all_nodes = unique(nodes[c("label", "width")]))
+    colour = "grey15", linewidth = 0.35
   )
-}
-
-#' @param x A `harm_nodes` grob.
-#' @export
-#' @noRd
-makeContent.harm_nodes <- function(x) { # nolint: object_name_linter.
-  panel <- viewport_size()
-  boxes <- x$boxes
-  width <- (boxes$xmax - boxes$xmin) * panel[1]
-  height <- (boxes$ymax - boxes$ymin) * panel[2]
-  # In a low figure, nodes take some of the room left for lines.
-  legible <- 9 * most_lines(x$all_nodes$label)
-  height <- pmax(height, pmin(1.35 * height, legible))
-  across <- (boxes$xmin + boxes$xmax) / 2 * panel[1]
-  up <- (boxes$ymin + boxes$ymax) / 2 * panel[2]
-  size <- node_font(x$all_nodes, panel[1], height[1])
-  dashed <- boxes$linetype != "solid"
-  grid::setChildren(x, grid::gList(
-    grid::rectGrob(
-      across, up, width, height,
-      default.units = "bigpts", name = "boxes",
-      gp = grid::gpar(
-        fill = boxes$fill, lty = boxes$linetype, lineend = "butt",
-        col = ifelse(dashed, "black", "grey35"), lwd = ifelse(dashed, 1.3, 0.5)
-      )
-    ),
-    grid::textGrob(
-      boxes$label, across, up,
-      default.units = "bigpts", name = "text",
-      gp = grid::gpar(fontsize = size, lineheight = 0.9, col = "black")
-    )
-  ))
-}
-
-#' The largest font in which every label fits its node
-#' @param nodes A data frame of `label` and `width`, a share of the panel's.
-#' @param panel,height Numbers: the panel's width and a node's height, in
-#'   points.
-#' @noRd
-node_font <- function(nodes, panel, height) {
-  fits <- function(size) {
-    all(drawn_width(nodes$label, size) <= nodes$width * panel - 1.5)
-  }
-  size <- min(10, floor(1.75 * height / most_lines(nodes$label)) / 2)
-  # Devices round the sizes of fonts, so widths are not in proportion to them.
-  while (size > 1 && !fits(size)) {
-    size <- size - 0.5
-  }
-  max(size, 1)
-}
-
-#' @param labels A character vector.
-#' @noRd
-most_lines <- function(labels) {
-  max(lengths(strsplit(labels, "\n", fixed = TRUE)), 1L)
 }

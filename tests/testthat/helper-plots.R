@@ -32,20 +32,12 @@ expect_draws <- function(plot, class = "none", width = 7, height = 5) {
   collect(drawn)
 }
 
-# The edges of the boxes in a drawn layer of labels or nodes, in points.
-drawn_boxes <- function(grob) {
-  box <- lapply(grob$children$boxes[c("x", "y", "width", "height")], as.numeric)
-  data.frame(
-    label = grob$children$text$label,
-    left = box$x - box$width / 2, right = box$x + box$width / 2,
-    bottom = box$y - box$height / 2, top = box$y + box$height / 2
-  )
-}
-
-expect_apart <- function(boxes) {
-  before <- outer(boxes$right, boxes$left + 1e-9, `<`) |
-    outer(boxes$top, boxes$bottom + 1e-9, `<`)
-  testthat::expect_true(all((before | t(before))[upper.tri(before)]))
+# The size of each piece of text in a drawn plot, named by the text.
+drawn_sizes <- function(plot, width = 7, height = 5) {
+  unlist(lapply(expect_draws(plot, "text", width, height), function(grob) {
+    label <- as.character(grob$label)
+    stats::setNames(rep_len(grob$gp$fontsize, length(label)), label)
+  }))
 }
 
 # What the layers with one geom were given, or what they draw.
@@ -58,4 +50,16 @@ layers_of <- function(plot, geom, built = FALSE) {
 
 plot_says <- function(plot) {
   gsub("\n", " ", paste(unlist(plot$labels), collapse = " "))
+}
+
+# Tiers with a given relation, as priority_tiers() would hold them.
+tiers_with <- function(edges, settled = TRUE) {
+  size <- nrow(edges)
+  arms <- c(LETTERS, letters)[1:size]
+  new_object("harm_tiers", list(
+    score = rep("s", size), group = rep("all", size), arm = arms,
+    tier = peel_tiers(edges)$tier, prob_best = rep(0, size),
+    settled = rep_len(settled, size), alpha = 0.3, draws = c(s = 100),
+    cell_names = arms, edges = list(s = edges)
+  ))
 }

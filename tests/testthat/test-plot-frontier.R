@@ -2,31 +2,36 @@ test_that("the worked example's path is drawn from the origin, and labelled", {
   plot <- plot(harm_frontier(plot_example()), score = "frechet")
   expect_equal(plot$data$harm, cumsum(c(0, 0.05, 0.05, 0.15, 0.2)) / 6)
   expect_equal(plot$data$gain, cumsum(c(0, 0.4, 0.3, 0.5, 0.45)) / 6)
-  boxes <- drawn_boxes(expect_draws(plot, "harm_labels")[[1]])
   groups <- rep(c(" in G2", " in G1"), each = 2)
   expect_equal(
-    boxes$label,
+    trimws(grep(" to .* in G", names(drawn_sizes(plot)), value = TRUE)),
     paste0(1:4, ": ", c("A to C", "B to C", "A to B", "C to B"), groups)
   )
 })
 
-test_that("each truth has a panel, whose labels keep apart", {
+test_that("each truth has a panel", {
   truth <- list(dep_odds_ratio(1), dep_odds_ratio(2))
   frontier <- harm_frontier(plot_example(), truth = truth)
   plot <- plot(frontier)
   steps <- plot$data[plot$data$step > 0, ]
   expect_equal(steps$harm, tidy(frontier)$harm)
   expect_equal(as.character(steps$truth), tidy(frontier)$truth)
-  panels <- expect_draws(plot, "harm_labels")
-  expect_length(panels, 2)
-  for (panel in panels) {
-    expect_apart(drawn_boxes(panel))
-  }
+  expect_equal(steps$panel, steps$truth)
+  expect_draws(plot)
   expect_match(plot$labels$x, "Realised harm")
+})
+
+test_that("paths share a panel only where harm is counted alike", {
+  plot <- plot(harm_frontier(plot_example()))
+  panels <- unique(plot$data[c("score", "panel")])
+  expect_equal(as.character(panels$score), c("frechet", "nonnegative", "cate"))
+  expect_equal(as.character(panels$panel), c("frechet", "nonnegative", "frechet"))
+  expect_match(plot_says(plot), "Compare within a panel")
 })
 
 test_that("bands are the frontier's credible intervals", {
   frontier <- harm_frontier(fit_ispy2(draws = 500), baseline = "Ctr")
+  frontier["cv"] <- list(NULL)
   plot <- plot(frontier, score = "cate")
   bands <- frontier$bands[frontier$bands$score == "cate", ]
   expect_equal(

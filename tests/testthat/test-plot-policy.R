@@ -2,9 +2,11 @@ test_that("shares before and after are those worked by hand", {
   # The budget moves all of A, and half of B, in G2.
   policy <- harm_policy(plot_example(), 0.075 / 6)
   plot <- plot(policy)
-  expect_equal(plot$data$share, c(rep(2, 6), 2, 2, 2, 0, 1, 5) / 6)
-  expect_equal(plot$data$when, gl(2, 6, labels = c("Before", "After")))
-  expect_draws(plot)
+  expect_equal(plot$data$share, c(2, 2, 2, 0, 1, 5) / 6)
+  expect_equal(plot$data$when, gl(2, 3, labels = c("Before", "After")))
+  values <- c("33.3% to 0%", "33.3% to 16.7%", "33.3% to 83.3%")
+  expect_true(all(values %in% names(drawn_sizes(plot))))
+  expect_match(plot_says(plot), "No change in G1")
   pooled <- plot(policy, by_group = FALSE)
   expect_equal(pooled$data$share, c(4, 4, 4, 2, 3, 7) / 12)
   expect_match(plot_says(pooled), "Summed over 2 groups")
@@ -33,6 +35,5 @@ test_that("many groups are summed, and many arms cut short", {
 
 test_that("a policy that moves nobody draws", {
   plot <- plot(harm_policy(plot_rates(g = c(A = 0.5, B = 0.5)), 0))
-  expect_equal(plot$data$share, rep(0.5, 4))
-  expect_draws(plot)
+  expect_match(names(drawn_sizes(plot)), "changes no arm", all = FALSE)
 })

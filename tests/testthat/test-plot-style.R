@@ -23,15 +23,34 @@ test_that("a score has one colour in every plot, whichever are shown", {
   expect_true(own %in% colour(plot(policy), "GeomCol", "fill"))
 })
 
-test_that("groups have distinct fills, on which black text can be read", {
-  for (count in c(1, 8, 9, 40)) {
-    rgb <- t(grDevices::col2rgb(group_colours(count))) / 255
-    luminance <- ((rgb + 0.055) / 1.055)^2.4 %*% c(0.2126, 0.7152, 0.0722)
-    expect_equal(nrow(unique(rgb)), count)
-    expect_true(all((luminance + 0.05) / 0.05 > 7))
+test_that("bands and boxes follow a new colour scale", {
+  fit <- fit_ispy2(draws = 500)
+  study <- simulate_recovery(fit, c(25, 50), replicates = 5, seed = 1)
+  colours <- c(frechet = "#FF0000", nonnegative = "#00FF00", cate = "#0000FF")
+  plots <- list(
+    GeomPolygon = plot(harm_frontier(fit, "Ctr")), GeomRibbon = plot(study),
+    GeomBoxplot = plot(study, "tau")
+  )
+  for (geom in names(plots)) {
+    plot <- suppressMessages(
+      plots[[geom]] + ggplot2::scale_colour_manual(values = colours)
+    )
+    expect_setequal(layers_of(plot, geom, built = TRUE)[[1]]$fill, colours)
   }
-  # Past 8 they differ in lightness, which needs no colour vision.
-  expect_false(is.unsorted(luminance[seq(1, 40, 3)]))
+})
+
+test_that("all text grows with the theme's, given the room", {
+  fit <- fit_ispy2(draws = 500)
+  plots <- list(
+    plot(fit, n = 3), plot(fit, "forest", n = 3), plot(fit, "scores", n = 1),
+    plot(priority_tiers(fit), depth = 1), plot(harm_policy(fit, 0.05, "Ctr")),
+    plot(harm_frontier(fit, "Ctr", score = "cate")),
+    plot(simulate_recovery(fit, 25, replicates = 5, seed = 1), "agreement")
+  )
+  larger <- ggplot2::theme(text = ggplot2::element_text(size = 20))
+  for (plot in plots) {
+    expect_equal(drawn_sizes(plot + larger, 40, 30), 2 * drawn_sizes(plot, 20, 15))
+  }
 })
 
 test_that("the least few are those of a full sort", {
@@ -53,11 +72,8 @@ test_that("every method checks its object and its arguments", {
     plotted <- expect_visible(plot(result))
     expect_equal(plotted$data, autoplot(result)$data)
     expect_match(plot_says(plotted), "to leave first, not the best arm")
-    damaged <- result
-    damaged[[2]] <- "edited"
     for (method in list(plot, autoplot)) {
       expect_error(method(result, tpye = 1), class = "harmpriority_error")
-      expect_error(method(damaged), class = "harmpriority_error_damaged")
     }
   }
   expect_equal(grDevices::dev.list(), devices)

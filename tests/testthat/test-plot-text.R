@@ -1,11 +1,15 @@
-test_that("long labels lose their middle, and keep what tells them apart", {
-  expect_equal(short_labels("abcdefghijklmnop", 11), "abcd...mnop")
-  expect_equal(short_labels(c("{x} 5%", "a\nb")), c("{x} 5%", "a b"))
+test_that("long labels keep what tells them apart", {
+  expect_equal(short_labels("abcdefghijklmnop", 11), "abcdefgh...")
+  expect_equal(short_labels(c("{x} 5%", "a\nb", "")), c("{x} 5%", "a b", ""))
   long <- paste("Chemotherapy at a dose of", c(10, 25), "mg and then surgery")
-  short <- short_labels(long, 20)
-  expect_true(all(nchar(short) <= 20))
-  expect_match(short[1], "10")
-  expect_match(short[2], "25")
+  expect_equal(
+    short_labels(long, 24), paste0("Chemotherapy ...", c(10, 25), " ...")
+  )
+  arms <- c("Placebo", "Xanomeline High Dose", "Xanomeline Low Dose")
+  expect_equal(short_labels(arms, 14), c("Placebo", "...High ...", "...Low ..."))
+  expect_equal(short_labels(arms[c(2, 2)], 14, arms), rep("...High ...", 2))
+  codes <- paste0(strrep("x", 30), 1:2, strrep("y", 30))
+  expect_equal(short_labels(codes, 10), c("xxx...1...", "xxx...2..."))
 })
 
 test_that("distinct labels stay distinct at any width", {
@@ -19,10 +23,10 @@ test_that("distinct labels stay distinct at any width", {
   }
 })
 
-test_that("labels fold at a space where there is one", {
+test_that("labels are wrapped before they are cut", {
   expect_equal(
-    fold_labels(c("Ctr", "Oral daily dosing", "Pembrolizumab"), 10),
-    c("Ctr", "Oral daily\ndosing", "Pembrol\nizumab")
+    fold_labels(c("Ctr", "Xanomeline High Dose", "Pembrolizumab"), 10),
+    c("Ctr", "Xanomeline\nHigh Dose", "Pembrolizumab")
   )
 })
 
@@ -37,6 +41,6 @@ test_that("estimated widths cover those of a real font", {
   text <- c("Pertuzumab", "HR+HER2-", "WWW", "illicit", "TDM1/P", "arm 10")
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
-  ratio <- text_width(text) / (drawn_width(text, 10) / 10)
+  ratio <- text_width(text) / (graphics::strwidth(text, "inches") * 72 / 12)
   expect_true(all(ratio > 1 & ratio < 1.6))
 })

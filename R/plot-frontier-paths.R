@@ -1,0 +1,185 @@
+# The paths of plot.harm_frontier(), and the layers that draw them.
+
+#' How the harm of each path is counted: by its truth, or by a score's class
+#' @param frontier A `harm_frontier` object.
+#' @param score A character vector.
+#' @param truth A character vector or `NULL`.
+#' @noRd
+harm_panel <- function(frontier, score, truth) {
+  panel <- truth %||% replace(score, score == "cate", frontier$fit_scores[1])
+  rep_len(panel, length(score))
+}
+
+#' The rows of a table that go with the paths drawn, or `NULL` for none
+#' @param table A data frame with `score` and perhaps `truth`, or `NULL`.
+#' @param frontier A `harm_frontier` object.
+#' @param paths A data frame from `frontier_paths()`.
+#' @noRd
+on_panels <- function(table, frontier, paths) {
+  if (!any(table$score %in% paths$score)) {
+    return(NULL)
+  }
+  table <- table[table$score %in% paths$score, ]
+  panel <- harm_panel(frontier, table$score, table[["truth"]])
+  table$panel <- factor(panel, levels(paths$panel))
+  table$score <- factor(table$score, levels(paths$score))
+  table
+}
+
+#' The steps to draw of every path, from the origin
+#' @param frontier A `harm_frontier` object.
+#' @param scores A character vector of its scores.
+#' @param n A number, the steps to label on each.
+#' @noRd
+frontier_paths <- function(frontier, scores, n) {
+  switches <- unclass(frontier)
+  rows <- which(switches$score %in% scores)
+  truth <- switches[["truth"]][rows]
+  panel <- in_order(harm_panel(frontier, switches$score[rows], truth))
+  score <- in_order(switches$score[rows])
+  curves <- split(seq_along(rows), lapply(list(panel, score), as.integer), TRUE)
+  paths <- new_table(stack_columns(lapply(unname(curves), function(curve) {
+    steps <- path_steps(switches, rows[curve], n)
+    c(list(first = rep(curve[1], length(steps$step))), steps)
+  })))
+  cbind(
+    score = score[paths$first], truth = in_order(truth[paths$first] %||% ""),
+    panel = panel[paths$first], paths[-1]
+  )
+}
+
+#' @param switches A list of a frontier's columns.
+#' @param rows An integer vector, the rows of one path.
+#' @param n A number, the steps to label.
+#' @noRd
+path_steps <- function(switches, rows, n) {
+  tied <- tabulate(switches$step[rows], max(switches$step[rows], 0L))
+  ends <- rows[cumsum(tied)]
+  dense <- length(ends) > 200
+  if (dense) {
+    # Evenly by step and by gain, which keeps both the bend and the long leaps.
+    gain <- cummax(switches$gain[ends])
+    even <- findInterval(seq(0, max(gain), length.out = 200), gain)
+    even <- c(even, round(seq(1, length(ends), length.out = 200)))
+    ends <- ends[sort(unique(pmax(even, 1)))]
+  }
+  label <- character(length(ends))
+  if (!dense && length(ends) > 0) {
+    rise <- c(Inf, diff(switches$gain[ends]))
+    named <- least_few(-rise, n)
+    first <- ends[named] - tied[named] + 1
+    label[named] <- switch_labels(switches, first, tied[named])
+  }
+  list(
+    step = c(0L, switches$step[ends]), harm = c(0, switches$harm[ends]),
+    gain = c(0, switches$gain[ends]), label = c("", label),
+    dense = rep(dense, length(ends) + 1)
+  )
+}
+
+#' @param switches A list of a frontier's columns.
+#' @param rows An integer vector, the first row of each step.
+#' @param tied An integer vector, the rows in each step.
+#' @noRd
+switch_labels <- function(switches, rows, tied) {
+  arms <- c(switches$from[rows], switches$to[rows])
+  arms <- level_labels(arms, "arm", 20, among = unique(switches$from))
+  group <- level_labels(switches$group[rows], "group", 20)
+  paste0(
+    switches$step[rows], ": ", arms[seq_along(rows)], " to ",
+    arms[-seq_along(rows)], if (any(group != "all")) paste(" in", group),
+    ifelse(tied > 1, paste(" and", format_count(tied - 1), "more"), "")
+  )
+}
+
+#' @param paths A data frame from `frontier_paths()`.
+#' @param thin A flag: is there a thicker line to believe?
+#' @noRd
+path_layers <- function(paths, thin) {
+  steps <- paths[paths$step > 0 & !paths$dense, ]
+  # Paths that agree so far need one label between them.
+  place <- lapply(steps[c("harm", "gain")], signif, 10)
+  named <- steps[!duplicated(cbind(steps[c("panel", "label")], place)), ]
+  named <- named[named$label != "", ]
+  list(
+    ggplot2::geom_path(
+      ggplot2::aes(linetype = .data$score), linewidth = if (thin) 0.3 else 0.6
+    ),
+    ggplot2::geom_point(ggplot2::aes(shape = .data$score), steps, size = 1.6),
+    if (nrow(named) > 0) {
+      list(label_layer(replace(named, "label", named["step"])), step_key(named))
+    }
+  )
+}
+
+#' The named steps, listed at the lower right, which a path bends away from
+#' @param named A data frame, those rows of `frontier_paths()`.
+#' @noRd
+step_key <- function(named) {
+  first <- named$score[match(named$panel, named$panel)]
+  other <- named$score != first
+  named$label[other] <- paste0(
+    score_labels(as.character(named$score))[other], ", ", named$label[other]
+  )
+  below <- stats::ave(named$step, named$panel, FUN = function(x) {
+    rev(seq_along(x)) - 1
+  })
+  # Justification is in heights of the text, so the lines never overlap.
+  follow_theme(size = 0.7, ggplot2::geom_text(
+    ggplot2::aes(Inf, -Inf, label = paste0(.data$label, "  ")), named,
+    hjust = 1, vjust = -0.8 - 1.6 * below, show.legend = FALSE
+  ))
+}
+
+#' A band of gain along each path, in the path's colour
+#' @param table A data frame from `on_panels()`.
+#' @param lower,upper Strings, the columns of the band's ends.
+#' @noRd
+gain_band <- function(table, lower, upper) {
+  curves <- split(table, lapply(table[c("score", "panel")], as.integer), TRUE)
+  # A ribbon would join up the steps that share a harm.
+  outlines <- lapply(curves, function(curve) {
+    data.frame(
+      score = curve$score[1], panel = curve$panel[1],
+      harm = c(0, curve$harm, rev(curve$harm)),
+      gain = c(0, curve[[upper]], rev(curve[[lower]]))
+    )
+  })
+  ggplot2::geom_polygon(
+    ggplot2::aes(fill = ggplot2::after_scale(.data$colour)),
+    do.call(rbind, outlines),
+    alpha = 0.12, linetype = "blank", show.legend = FALSE
+  )
+}
+
+#' @param bands A data frame: a frontier's `$bands` from `on_panels()`, or
+#'   `NULL`.
+#' @noRd
+credible_layers <- function(bands) {
+  if (!is.null(bands)) {
+    list(
+      gain_band(bands, "gain_lower", "gain_upper"),
+      ggplot2::geom_linerange(
+        ggplot2::aes(xmin = .data$harm_lower, xmax = .data$harm_upper),
+        bands[!duplicated(bands[c("score", "panel")], fromLast = TRUE), ],
+        orientation = "y", alpha = 0.4, linewidth = 0.9, show.legend = FALSE
+      )
+    )
+  }
+}
+
+#' @param cv A data frame: a frontier's `$cv` from `on_panels()`, or `NULL`.
+#' @param banded A flag: draw its intervals?
+#' @noRd
+validated_layers <- function(cv, banded) {
+  if (!is.null(cv)) {
+    list(
+      if (banded) gain_band(cv, "cv_gain_lower", "cv_gain_upper"),
+      ggplot2::geom_hline(yintercept = 0, linewidth = 0.3),
+      ggplot2::geom_path(
+        ggplot2::aes(y = .data$cv_gain, linetype = .data$score), cv,
+        linewidth = 1.1, show.legend = FALSE
+      )
+    )
+  }
+}

@@ -1,0 +1,153 @@
+#' Partial pooling across groups and arms
+#'
+#' By default each cell is estimated from its own patients, so the smallest
+#' cells give the most extreme estimates. With `pooling = "partial"` or
+#' `pooling = pooling_prior()` in [harm_priority()], a cell also borrows from
+#' its arm's results in other groups, and from the other arms of its group. The
+#' data decide how much.
+#'
+#' Pooling assumes that no cell is special beforehand. It underrates an arm that
+#' truly works in one group alone, so read it beside the unpooled fit.
+#'
+#' # The model
+#' For a binary outcome, a cell's log odds are
+#' \eqn{\mu_{group} + a_{arm} + b_{cell}}, with \eqn{\mu \sim N(0, 2.5^2)},
+#' \eqn{a \sim N(0, \tau_a^2)} and \eqn{b \sim N(0, \tau_b^2)}. The SDs
+#' \eqn{\tau_a} and \eqn{\tau_b} are half-normal, with scales `arm` and
+#' `interaction`.
+#'
+#' For [outcome_normal()] the same holds for a cell's mean, in units of the
+#' trial's residual SD, and \eqn{\mu} has a flat prior. Each law's SD comes from
+#' the spread within cells, as without pooling. A group or cell with no spread
+#' takes the residual SD.
+#'
+#' Weights count through each cell's effective size.
+#'
+#' # Computation
+#' The two SDs are integrated over a grid. At each node the posterior is normal
+#' for a normal outcome. For a binary one it is found by expectation
+#' propagation, and each draw then takes a sweep of slice sampling under the
+#' exact likelihood, which restores the skew of cells with few events. Draws are
+#' independent, and point estimates do not depend on the seed.
+#'
+#' # What it can't be combined with
+#' These are refused, with an error of class `harmpriority_error_pooling`:
+#' ordinal, empirical and survival outcomes; `cluster`; `each()`;
+#' `estimate = "empirical"`; and a `prior` in [outcome_binary()]. For those that
+#' a mixed model can fit, see [marginals_model()].
+#'
+#' The limit is 5,000 cells and 100 arms.
+#'
+#' @param arm A number from 0 to 10: the prior scale of the differences between
+#'   arms that hold in every group.
+#' @param interaction A number from 0 to 10: the prior scale of a cell's
+#'   departure from those. At 0, arms differ alike in every group.
+#' @return An object of class `harm_pooling`, for the `pooling` argument of
+#'   [harm_priority()].
+#' @references Minka TP (2001). Expectation propagation for approximate Bayesian
+#'   inference. *Uncertainty in Artificial Intelligence* 17, 362-369.
+#' @examples
+#' harm_priority(
+#'   cbind(pcr, n - pcr) ~ arm | subtype, ispy2,
+#'   pooling = "partial", draws = 2000, seed = 1
+#' )
+#'
+#' # Expect arms to differ more from one group to the next
+#' pooling_prior(interaction = 1)
+#' @export
+pooling_prior <- function(arm = 1, interaction = 0.5) {
+  scales <- list(
+    arm = check_number(arm, "arm", 0, 10),
+    interaction = check_number(interaction, "interaction", 0, 10)
+  )
+  if (max(unlist(scales)) < 1e-6) {
+    raise_error("argument", c(
+      "{.arg arm} and {.arg interaction} can't both be 0, or all but 0.",
+      i = "That prior is certain that no arm differs from another."
+    ))
+  }
+  new_object("harm_pooling", scales)
+}
+
+#' @export
+print.harm_pooling <- function(x, ...) {
+  x <- open_object(x, "harm_pooling")
+  check_dots(..., .passed = print_arguments)
+  cat(strwrap(paste0("Partial pooling, ", pooling_text(x))), sep = "\n")
+  invisible(x)
+}
+
+#' @param pooling A `harm_pooling` object.
+#' @noRd
+pooling_text <- function(pooling) {
+  sprintf(
+    "with prior scales of %.4g for arms and %.4g for arms within groups",
+    pooling$arm, pooling$interaction
+  )
+}
+
+#' The estimator that the user's `pooling` asks for
+#' @param estimator A `harm_estimator` object, from `new_estimator()`.
+#' @param pooling Any object.
+#' @param trial A list from `read_trial_data()`.
+#' @noRd
+pool_estimator <- function(estimator, pooling, trial) {
+  if (rlang::is_string(pooling, "none")) {
+    return(estimator)
+  }
+  if (rlang::is_string(pooling, "partial")) {
+    pooling <- pooling_prior()
+  }
+  if (!inherits(pooling, "harm_pooling")) {
+    refuse_argument(
+      pooling, "pooling", "\"none\", \"partial\" or a call to pooling_prior()"
+    )
+  }
+  check_poolable(estimator, trial$rows)
+  estimator$pooling <- open_object(pooling, "harm_pooling", "pooling")
+  class(estimator) <- c("harm_pooled", class(estimator))
+  estimator
+}
+
+#' @param estimator A `harm_estimator` object.
+#' @param rows A `harm_rows` object.
+#' @noRd
+check_poolable <- function(estimator, rows) {
+  type <- estimator$outcome$type
+  if (!type %in% c("binary", "normal")) {
+    refuse_pooling(
+      paste0("outcome_", type, "()"),
+      if (type == "empirical") {
+        "If the outcome is close to normal, set outcome = outcome_normal()."
+      } else {
+        "It needs a binary outcome, or outcome_normal()."
+      }
+    )
+  }
+  if (!is.null(rows$cluster)) {
+    refuse_pooling("cluster", "Its model takes patients to be independent.")
+  }
+  if (type == "binary" && estimator$estimate == "empirical") {
+    refuse_pooling("estimate = \"empirical\"", "Raw rates borrow nothing.")
+  }
+  if (any(estimator$outcome$settings$prior != 1)) {
+    refuse_pooling("outcome_binary(prior = )", "It has a prior of its own.")
+  }
+  advice <- "Fit without pooling, or pass a mixed model to marginals_model()."
+  check_size(length(rows$cells$arm), "pooled_cells", "cells to pool", advice)
+  check_size(length(rows$cells$arms), "pooled_arms", "arms to pool", advice)
+  if (type == "normal" && all(estimate_laws(estimator, rows)$law$sd == 0)) {
+    raise_error("pooling", c(
+      "Partial pooling needs a residual SD, but no cell has any spread.",
+      i = "For published means and SDs, see {.fn marginals_normal}."
+    ))
+  }
+}
+
+#' @param what,reason Strings: the code that pooling can't go with, and why.
+#' @noRd
+refuse_pooling <- function(what, reason) {
+  raise_error("pooling", c(
+    "Partial pooling can't be combined with {.code {what}}.", i = "{reason}"
+  ))
+}

@@ -20,8 +20,19 @@
 #' `marginals_binary()` and `marginals_normal()` also take draws, as an array of
 #' rows x arms x draws or as a `posterior::rvar` of rows x arms. Ranks and tiers
 #' then use those draws, and point estimates use the posterior means of `prob`,
-#' `mean` and `sd`. Without draws the laws count as known, so there are no
-#' posterior ranks.
+#' `mean` and `sd`. `marginals_discrete()` takes them as rows x arms x values x
+#' draws, or as an `rvar` of rows x arms x values. Without draws the laws count
+#' as known, so there are no posterior ranks.
+#'
+#' Keep the draws of a Markov chain in their order, one chain after another.
+#' Where they are clearly correlated, the printout gives their effective size,
+#' and [priority_tiers()] uses it to say which tiers are settled.
+#'
+#' @section Published means and SDs:
+#' With `n`, `mean` and `sd` are the sample means and SDs of a trial. The laws
+#' and posterior are then those that [outcome_normal()] gives for its patients'
+#' rows. An SD for each cell stands for `outcome_normal(equal_variance =
+#' FALSE)`, and one for each group is taken as pooled over its arms.
 #'
 #' @section Quantiles and their tails:
 #' Each quantile carries the probability between the midpoints to its
@@ -37,13 +48,18 @@
 #'
 #' @param prob For `marginals_binary()`, a numeric matrix of chances of the
 #'   event: rows x arms, or draws of it. For `marginals_discrete()`, an array of
-#'   rows x arms x values, which sums to 1 over the values.
+#'   rows x arms x values, which sums to 1 over the values, or draws of it.
 #' @param mean A numeric matrix of mean outcomes: rows x arms, or draws of it.
 #' @param sd Numbers, the standard deviation of the outcome among patients (not
 #'   the standard error of `mean`): one number, one for each row, one for each
 #'   arm named by arm, or rows x arms. It may also be draws: an array shaped as
 #'   `mean`, or an `rvar` of any of these shapes. Rows and arms are matched by
 #'   name where both arguments have names. An SD of 0 is a point mass.
+#' @param n `NULL`, or whole numbers: the patients in each cell, in any of the
+#'   shapes of `sd` but draws.
+#' @param equal_variance With `n`, `TRUE` to pool the SDs over the arms of each
+#'   group, or `FALSE` not to. `NULL` is `TRUE` where every group's SDs are
+#'   equal already.
 #' @param values A numeric vector: the outcome's values or utilities, in the
 #'   order of the last dimension of `prob`.
 #' @param quantiles An array of rows x arms x `probs`.
@@ -58,6 +74,12 @@
 #' ))
 #'
 #' marginals_normal(c(control = 0, treated = 0.65), sd = 1)
+#'
+#' # A published table
+#' marginals_normal(
+#'   mean = c(placebo = 1.2, low = 2.9, high = 3.4),
+#'   sd = c(4.1, 4.6, 5.2), n = c(61, 58, 60)
+#' )
 #'
 #' marginals_discrete(
 #'   values = 0:2,
@@ -102,28 +124,35 @@ marginals_binary <- function(prob) {
   prob <- slot_values(table, slots)
   known_marginals(
     table, slots, law_binary(point_estimate(prob)),
-    if (table$layered) posterior_stored(prob = prob),
+    if (table$layered) {
+      posterior_stored(prob = prob, effective = effective_size(prob))
+    },
     "binary", "binary, with given chances of the event"
   )
 }
 
 #' @rdname marginals_binary
 #' @export
-marginals_normal <- function(mean, sd) {
+marginals_normal <- function(mean, sd, n = NULL, equal_variance = NULL) {
   table <- read_law_table(mean, "mean")
   check_table_range(table)
   slots <- available_slots(table)
-  spread <- read_sd_table(sd, table)
   mean <- slot_values(table, slots)
-  sd <- slot_values(spread, slots)
-  if (anyNA(sd)) {
-    at <- (which(is.na(sd)) - 1) %% NROW(sd) + 1
-    refuse_slots(spread, slots[at] %||% at, "must be given wherever `mean` is")
+  sd <- read_beside_mean(sd, "sd", table, slots)
+  if (!is.null(n)) {
+    return(summary_marginals(table, slots, sd, n, equal_variance))
   }
-  posterior <- if (table$layered || spread$layered) {
+  if (!is.null(equal_variance)) {
+    refuse_argument(equal_variance, "equal_variance", "NULL without `n`")
+  }
+  posterior <- if (is.matrix(mean) || is.matrix(sd)) {
     draws <- max(NCOL(mean), NCOL(sd))
     posterior_stored(
-      mean = matrix(mean, NROW(mean), draws), sd = matrix(sd, NROW(sd), draws)
+      mean = matrix(mean, NROW(mean), draws), sd = matrix(sd, NROW(sd), draws),
+      effective = draws * min(vapply(
+        Filter(is.matrix, list(mean, sd)),
+        function(x) effective_size(x) / ncol(x), 1
+      ))
     )
   }
   known_marginals(
@@ -139,23 +168,33 @@ marginals_discrete <- function(values, prob) {
     values, "values", -size_limits$magnitude, size_limits$magnitude,
     several = TRUE
   )
-  table <- read_law_table(prob, "prob", "values")
-  check_layers(table, values, "values")
+  table <- read_discrete_table(prob, values)
   check_table_range(table, 0, 1)
   slots <- available_slots(table)
+  # Values by cells by draws.
   prob <- slot_values(table, slots)
-  total <- rowSums(prob)
+  cells <- nrow(prob)
+  dim(prob) <- c(cells, length(values), ncol(prob) / length(values))
+  rising <- order(values)
+  prob <- aperm(prob, c(2, 1, 3))
+  total <- colSums(prob)
   off <- which(abs(total - 1) > 1e-6)
   if (length(off) > 0) {
+    cell <- (off - 1) %% cells + 1
     refuse_slots(
-      table, slots[off] %||% off,
+      table, slots[cell] %||% cell,
       "must sum to 1 over the values, so divide each law by its sum", total[off]
     )
   }
-  rising <- order(values)
-  law <- law_on_values(values[rising], t(prob[, rising, drop = FALSE] / total))
+  prob <- prob[rising, , , drop = FALSE] / rep(total, each = length(values))
+  dim(prob) <- c(length(values) * cells, ncol(total))
+  posterior <- if (table$drawn) {
+    means <- matrix(crossprod(values[rising], matrix(prob, length(values))), cells)
+    posterior_stored(prob = prob, effective = effective_size(means))
+  }
+  law <- law_on_values(values[rising], matrix(rowMeans(prob), length(values)))
   text <- paste("discrete, on the values", list_some(values[rising], FALSE))
-  known_marginals(table, slots, law, NULL, "discrete", text)
+  known_marginals(table, slots, law, posterior, "discrete", text)
 }
 
 #' @rdname marginals_binary
@@ -181,66 +220,4 @@ marginals_quantile <- function(quantiles, probs) {
     table, slots, law_from_quantiles(sorted$quantiles, checked[rising]), NULL,
     "quantile", paste("numeric, given by", describe_quantiles(checked))
   )
-}
-
-#' @param table A law table.
-#' @param slots An integer vector from `available_slots()`, or `NULL`.
-#' @param law,posterior As in `new_marginals()`.
-#' @param type,text Strings, as in `new_outcome_text()`.
-#' @noRd
-known_marginals <- function(table, slots, law, posterior, type, text) {
-  cells <- table_cells(table, slots)
-  outcome <- new_outcome_text(
-    type, text,
-    unit = if (type != "binary") "units of the outcome",
-    posterior = if (is.null(posterior)) {
-      "none, as the laws are taken as known"
-    } else {
-      "the draws supplied"
-    }
-  )
-  origin <- if (is.null(table$rows) && table$size[["rows"]] == 1) {
-    new_origin("laws", quote(arm))
-  } else {
-    new_origin(
-      "laws", quote(arm), list(group = quote(group)), list(group = cells$groups)
-    )
-  }
-  new_marginals(cells, law, posterior, outcome, origin)
-}
-
-#' @param x A numeric vector over cells, or a matrix of cells x draws.
-#' @noRd
-point_estimate <- function(x) {
-  if (is.matrix(x)) rowMeans(x) else x
-}
-
-#' Check that a table has a layer for each of some numbers
-#' @param table A law table.
-#' @param along A numeric vector.
-#' @param arg A string, the name of `along`.
-#' @noRd
-check_layers <- function(table, along, arg) {
-  if (table$size[["layers"]] != length(along)) {
-    raise_error("argument", c(
-      paste(
-        "{.arg {arg}} has length {length(along)}, but the last dimension of",
-        "{.arg {table$arg}} has length {table$size[['layers']]}."
-      ),
-      i = "Give rows x arms x {arg}, or arms x {arg} for one group."
-    ))
-  }
-  check_size(
-    length(table$values), "values", "outcome values",
-    "Use fewer values, or take the rows in batches."
-  )
-}
-
-#' Discrete laws that share their values
-#' @param values An increasing numeric vector.
-#' @param prob A numeric matrix of values x cells.
-#' @noRd
-law_on_values <- function(values, prob) {
-  cells <- ncol(prob)
-  law_discrete(rep.int(length(values), cells), rep.int(values, cells), prob)
 }

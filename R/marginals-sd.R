@@ -1,44 +1,51 @@
-#' Read `sd` as a law table with the rows and arms of `mean`
-#' @param sd Any object.
+#' Read `sd` or `n` for the cells of `mean`
+#' @param x Any object.
+#' @param arg A string, its name.
 #' @param mean A law table.
+#' @param slots An integer vector from `available_slots()`, or `NULL`.
+#' @return A numeric vector over cells, or a matrix of cells x draws.
 #' @noRd
-read_sd_table <- function(sd, mean) {
-  check_given(sd, "sd")
-  spread <- read_law_table(orient_sd(sd, mean), "sd")
-  check_table_range(spread, 0)
-  layers <- spread$size[["layers"]]
+read_beside_mean <- function(x, arg, mean, slots) {
+  check_given(x, arg)
+  table <- read_law_table(orient_vector(x, arg, mean), arg)
+  check_table_range(table, 0)
+  layers <- table$size[["layers"]]
   if (mean$layered && layers > 1 && layers != mean$size[["layers"]]) {
     raise_error("argument", paste(
-      "{.arg mean} has {mean$size[['layers']]} draw{?s} and {.arg sd} has",
+      "{.arg mean} has {mean$size[['layers']]} draw{?s} and {.arg {arg}} has",
       "{layers}. Give both the same number."
     ))
   }
-  row <- match_margin(spread, mean, "rows")
-  arm <- match_margin(spread, mean, "arms")
+  row <- match_margin(table, mean, "rows")
+  arm <- match_margin(table, mean, "arms")
   check_size(
     prod(mean$size[1:2], layers), "entries", "entries", "Use fewer draws."
   )
-  values <- array(spread$values, spread$size[c("arms", "rows", "layers")])
-  spread$values <- as.vector(values[arm, row, ])
-  spread$size[1:2] <- mean$size[1:2]
-  spread[c("rows", "arms")] <- mean[c("rows", "arms")]
-  spread
+  values <- array(table$values, table$size[c("arms", "rows", "layers")])
+  table$values <- as.vector(values[arm, row, ])
+  table$size[1:2] <- mean$size[1:2]
+  table[c("rows", "arms")] <- mean[c("rows", "arms")]
+  x <- slot_values(table, slots)
+  if (anyNA(x)) {
+    at <- (which(is.na(x)) - 1) %% NROW(x) + 1
+    refuse_slots(table, slots[at] %||% at, "must be given wherever `mean` is")
+  }
+  x
 }
 
-#' Stand a vector of SDs (or draws of one) on end if it runs over rows
-#' @param sd Any object.
-#' @param mean A law table.
+#' Stand a vector (or draws of one) on end if it runs over rows
+#' @inheritParams read_beside_mean
 #' @noRd
-orient_sd <- function(sd, mean) {
-  is_vector <- length(dim(sd)) <= 1
-  sd <- as_law_array(sd, "sd", "draws")
-  labels <- if (length(dim(sd)) == 3) colnames(sd) else names(sd)
+orient_vector <- function(x, arg, mean) {
+  is_vector <- length(dim(x)) <= 1
+  x <- as_law_array(x, arg, "draws")
+  labels <- if (length(dim(x)) == 3) colnames(x) else names(x)
   if (!is_vector || mean$size[["rows"]] == 1 || names_arms(labels, mean)) {
-    sd
-  } else if (length(dim(sd)) == 3) {
-    aperm(sd, c(2, 1, 3))
+    x
+  } else if (length(dim(x)) == 3) {
+    aperm(x, c(2, 1, 3))
   } else {
-    matrix(sd, dimnames = list(labels, NULL))
+    matrix(x, dimnames = list(labels, NULL))
   }
 }
 
@@ -54,30 +61,30 @@ names_arms <- function(labels, mean) {
   covers(mean$arms) && !covers(mean$rows)
 }
 
-#' For each row or arm of `mean`, its position in `sd`
-#' @param sd,mean Law tables.
+#' For each row or arm of `mean`, its position in another table
+#' @param x,mean Law tables.
 #' @param margin A string, `"rows"` or `"arms"`.
 #' @noRd
-match_margin <- function(sd, mean, margin) {
-  have <- sd$size[[margin]]
+match_margin <- function(x, mean, margin) {
+  have <- x$size[[margin]]
   need <- mean$size[[margin]]
   if (have == 1) {
     return(rep.int(1L, need))
   }
   if (have != need) {
     raise_error("argument", c(
-      "{.arg sd} has {have} {margin}, but {.arg mean} has {need}.",
-      i = "Give one SD, one for each row, or one for each row and arm."
+      "{.arg {x$arg}} has {have} {margin}, but {.arg mean} has {need}.",
+      i = "Give one number, one for each row, or one for each row and arm."
     ))
   }
-  if (is.null(sd[[margin]]) || is.null(mean[[margin]])) {
+  if (is.null(x[[margin]]) || is.null(mean[[margin]])) {
     return(seq_len(need))
   }
-  position <- match_labels(mean[[margin]], sd[[margin]])
+  position <- match_labels(mean[[margin]], x[[margin]])
   if (anyNA(position)) {
     raise_error("labels", c(
-      "The {margin} of {.arg sd} and {.arg mean} must have the same names.",
-      x = "Not in {.arg sd}: {list_some(mean[[margin]][is.na(position)])}."
+      "The {margin} of {.arg {x$arg}} and {.arg mean} must have the same names.",
+      x = "Not in {.arg {x$arg}}: {list_some(mean[[margin]][is.na(position)])}."
     ))
   }
   position

@@ -11,6 +11,7 @@
 /* tools/register-routines.R writes this list. */
 static const R_CallMethodDef routines[] = {
     /* clang-format off */
+    ROUTINE(competing_draws, 3),
     ROUTINE(dominated, 2),
     ROUTINE(estimate, 2),
     ROUTINE(exact, 3),
@@ -27,6 +28,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(pooling_draws, 3),
     ROUTINE(pooling_fit, 2),
     ROUTINE(pooling_means, 2),
+    ROUTINE(readings, 3),
     ROUTINE(recover, 3),
     ROUTINE(route, 3),
     ROUTINE(slopes, 1),

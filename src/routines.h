@@ -6,6 +6,7 @@
 #define STRICT_R_HEADERS
 #include <Rinternals.h>
 
+SEXP call_competing_draws(SEXP source, SEXP request, SEXP host);
 SEXP call_dominated(SEXP problem, SEXP host);
 SEXP call_estimate(SEXP problem, SEXP host);
 SEXP call_exact(SEXP problem, SEXP request, SEXP host);
@@ -22,6 +23,7 @@ SEXP call_readings(SEXP problem, SEXP request, SEXP host);
 SEXP call_pooling_draws(SEXP problem, SEXP request, SEXP host);
 SEXP call_pooling_fit(SEXP problem, SEXP host);
 SEXP call_pooling_means(SEXP problem, SEXP host);
+SEXP call_readings(SEXP problem, SEXP request, SEXP host);
 SEXP call_recover(SEXP problem, SEXP request, SEXP host);
 SEXP call_route(SEXP problem, SEXP request, SEXP host);
 SEXP call_slopes(SEXP request);

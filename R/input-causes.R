@@ -1,0 +1,172 @@
+# A status with several kinds of event. One with a single kind is read in
+# input-surv.R.
+
+#' Read a status that tells kinds of event apart
+#' @param outcome An `outcome_survival()` object.
+#' @param response A list from `evaluate_response()`.
+#' @return `NULL` for a status with one kind of event. Otherwise a list of
+#'   `status`, a double vector that is 0 for a censoring, 1 for an event that
+#'   counts and 2 for one that competes; `outcome`, settled; and `event` and
+#'   `reading`, which put the event and the other values in words.
+#' @noRd
+read_causes <- function(outcome, response) {
+  x <- response$columns[[2]]
+  name <- names(response$columns)[2]
+  cause <- outcome$settings$cause
+  settled <- !is.null(outcome$censoring)
+  if (!settled && is.null(cause) && (is_plain_number(x) || is.logical(x))) {
+    return(NULL)
+  }
+  kinds <- status_kinds(response$unfiltered[[2]], name)
+  if (!settled) {
+    if (is.null(cause) && !has_several_events(x, kinds)) {
+      return(NULL)
+    }
+    outcome$censoring <- find_censoring(x, kinds, name)
+    outcome$settings$cause <- find_causes(x, kinds, name, outcome)
+  }
+  labels <- read_labels(x, name, missing_words)
+  is_among <- function(wanted) fold_case(labels$levels) %in% fold_case(wanted)
+  status <- as.double(!is_among(outcome$censoring))
+  cause <- outcome$settings$cause
+  events <- setdiff(kinds, outcome$censoring)
+  if (!is.null(cause)) {
+    status[status == 1 & !is_among(cause)] <- 2
+    class(outcome) <- union("harm_competing", class(outcome))
+  }
+  list(
+    status = status[labels$code], outcome = outcome,
+    event = if (is.null(cause)) {
+      paste0("any event (", list_some(events, most = 3L), ")")
+    } else {
+      paste(encodeString(cause, quote = "\""), collapse = " or ")
+    },
+    reading = paste(list_some(outcome$censoring), "is a censoring")
+  )
+}
+
+#' The values that a status can take, a factor's unused levels included
+#' @param x A column of the user's.
+#' @param name A string, its name.
+#' @noRd
+status_kinds <- function(x, name) {
+  if (is.factor(x)) {
+    x <- factor(levels(x), levels(x))
+  }
+  suppressMessages(read_labels(x, name, missing_words)$levels)
+}
+
+#' Does a status show, unasked, that it has a censoring and several events?
+#' @param x A column of the user's.
+#' @param kinds A character vector from `status_kinds()`.
+#' @noRd
+has_several_events <- function(x, kinds) {
+  numbers <- !is.na(parse_numbers(kinds))
+  if (length(kinds) < 3 || any(yes_or_no(kinds[!numbers]) %in% 1)) {
+    return(FALSE)
+  }
+  if (is.factor(x)) {
+    !all(levels(droplevels(x)) %in% 0:1)
+  } else {
+    sum(names_censoring(kinds[!numbers])) == 1
+  }
+}
+
+#' @param labels A character vector.
+#' @noRd
+names_censoring <- function(labels) {
+  grepl(
+    "^(0|alive|cens(or(ed|ing)?)?|none|no[ _-]event|event[ _-]free)$",
+    fold_case(labels)
+  )
+}
+
+#' The label that means no event was seen: a factor's first, or one that says so
+#' @inheritParams has_several_events
+#' @param name A string, the column's name.
+#' @noRd
+find_censoring <- function(x, kinds, name) {
+  named <- names_censoring(kinds)
+  clear <- if (is.factor(x)) {
+    length(kinds) > 0 && (named[1] || !any(named))
+  } else {
+    sum(named) == 1
+  }
+  if (!clear) {
+    raise_error("outcome", c(
+      "Can't tell which value of {.var {name}} is the censoring.",
+      x = "It has {list_some(kinds, most = 12L)}.",
+      i = paste(
+        "Make it a factor whose first level is the censoring, as",
+        "{.fn relevel} does. Every other level is then a kind of event."
+      )
+    ))
+  }
+  at <- if (is.factor(x)) 1L else which(named)
+  if (!named[at]) {
+    raise_message("censoring", c(
+      "Reading {list_some(kinds[1])} in {.var {name}} as the censoring.",
+      i = "It is the first level. Every other level is a kind of event."
+    ))
+  }
+  doubtful <- grepl("^(censor|alive|lost|withdr)", fold_case(kinds))
+  doubtful <- kinds[-at][(doubtful | named)[-at]]
+  if (length(doubtful) > 0) {
+    raise_warning("censoring", c(
+      "Reading {list_some(doubtful)} in {.var {name}} as a kind of event.",
+      i = "If it is a censoring, merge it with {list_some(kinds[at])}."
+    ))
+  }
+  kinds[at]
+}
+
+#' The labels of the causes that the user named, by label or by haven's code
+#' @inheritParams find_censoring
+#' @param outcome An `outcome_survival()` object, with its `censoring`.
+#' @noRd
+find_causes <- function(x, kinds, name, outcome) {
+  cause <- outcome$settings$cause
+  if (is.null(cause)) {
+    return(NULL)
+  }
+  events <- setdiff(kinds, outcome$censoring)
+  at <- match_labels(cause, events)
+  if (anyNA(at) && is.numeric(cause) == is.numeric(value_labels(x))) {
+    at <- match_labels(structure(cause, labels = value_labels(x)), events)
+  }
+  if (anyNA(at)) {
+    raise_error("outcome", c(
+      "{list_some(cause[is.na(at)])} is not a kind of event in {.var {name}}.",
+      i = "Its events are {list_some(events, most = 12L)}.",
+      i = "Its censoring is {list_some(outcome$censoring)}."
+    ))
+  }
+  events[sort(unique(at))]
+}
+
+#' @param cause Any object: the user's argument.
+#' @noRd
+check_cause <- function(cause) {
+  if (is.factor(cause)) {
+    cause <- as.character(cause)
+  }
+  named <- is.character(cause) || is.numeric(cause)
+  if (!is.null(cause) && (!named || length(cause) == 0 || anyNA(cause))) {
+    refuse_argument(cause, "cause", "one or more values of the status, or NULL")
+  }
+  as.vector(cause)
+}
+
+#' The status of a multi-state `Surv` object, whose code 0 is the censoring
+#' @param value An object of class `Surv` and type `"mright"`.
+#' @noRd
+surv_states <- function(value) {
+  states <- attr(value, "states")
+  code <- unclass(value)[, 2]
+  if (length(states) < 2) {
+    return(code)
+  }
+  # survival takes the first level for the censoring, whatever it is called.
+  first <- attr(value, "inputAttributes")$event$levels[1] %||% "censoring"
+  factor(code, seq(0, length(states)), make.unique(c(first, states)))
+}

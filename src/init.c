@@ -24,7 +24,6 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(pairs, 3),
     ROUTINE(path, 3),
     ROUTINE(permute, 2),
-    ROUTINE(readings, 3),
     ROUTINE(pooling_draws, 3),
     ROUTINE(pooling_fit, 2),
     ROUTINE(pooling_means, 2),

@@ -25,7 +25,7 @@ count_by <- function(x, bin, bins) {
 sum_by <- function(x, bin, bins) {
   rows <- tabulate(bin, bins)
   totals <- as.double(rows)
-  if (!is.null(x) && max(rows) == 1L) {
+  if (length(x) > 0 && max(rows) == 1L) {
     totals[bin] <- x
   } else if (length(x) > 0) {
     sorted <- order(bin, x, method = "radix")

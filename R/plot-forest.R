@@ -34,7 +34,7 @@ forest_plot <- function(fit, score, n) {
       panel.border = ggplot2::element_blank(), strip.placement = "outside"
     ) +
     plot_words(
-      title, c(rank_reminder, NULL),
+      title, ranking_subtitle(fit),
       c(
         units_sentence(wording$units, "the patients who move"),
         paste0("Harm is ", harm_meaning, "."),
@@ -167,6 +167,7 @@ forest_panels <- function(units) {
     }
   )
   list(facet, ggplot2::scale_x_continuous(
-    n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)
+    n.breaks = 4, expand = ggplot2::expansion(c(0.05, 0.12)),
+    guide = ggplot2::guide_axis(check.overlap = TRUE)
   ))
 }

@@ -107,7 +107,10 @@ path_layers <- function(paths, thin) {
     ),
     ggplot2::geom_point(ggplot2::aes(shape = .data$score), steps, size = 1.6),
     if (nrow(named) > 0) {
-      list(label_layer(replace(named, "label", named["step"])), step_key(named))
+      numbers <- replace(named, "label", named["step"])
+      list(
+        label_layer(numbers, nudge_y = max(paths$gain) / 20), step_key(named)
+      )
     }
   )
 }
@@ -121,13 +124,14 @@ step_key <- function(named) {
   named$label[other] <- paste0(
     score_labels(as.character(named$score))[other], ", ", named$label[other]
   )
-  below <- stats::ave(named$step, named$panel, FUN = function(x) {
-    rev(seq_along(x)) - 1
-  })
-  # Justification is in heights of the text, so the lines never overlap.
+  text <- wrap_text(named$label, 104 %/% ceiling(sqrt(nlevels(named$panel))))
+  lines <- nchar(gsub("[^\n]", "", text)) + 1
+  below <- stats::ave(lines, named$panel, FUN = function(x) sum(x) - cumsum(x))
+  # Each entry stands on blank lines, so none overlap at any size of text.
+  named$label <- paste0(gsub("(\n|$)", "  \\1", text), strrep("\n", below + 1))
   follow_theme(size = 0.7, ggplot2::geom_text(
-    ggplot2::aes(Inf, -Inf, label = paste0(.data$label, "  ")), named,
-    hjust = 1, vjust = -0.8 - 1.6 * below, show.legend = FALSE
+    ggplot2::aes(Inf, -Inf, label = .data$label), named,
+    hjust = 1, vjust = 0, lineheight = 1, show.legend = FALSE
   ))
 }
 
@@ -175,7 +179,7 @@ validated_layers <- function(cv, banded) {
   if (!is.null(cv)) {
     list(
       if (banded) gain_band(cv, "cv_gain_lower", "cv_gain_upper"),
-      ggplot2::geom_hline(yintercept = 0, linewidth = 0.3),
+      ggplot2::geom_hline(yintercept = 0, linewidth = 0.3, colour = "grey70"),
       ggplot2::geom_path(
         ggplot2::aes(y = .data$cv_gain, linetype = .data$score), cv,
         linewidth = 1.1, show.legend = FALSE

@@ -65,7 +65,7 @@ frontier_plot <- function(frontier, score, n, bands) {
   credible <- if (bands && is.null(validated)) {
     on_panels(frontier$bands, frontier, paths)
   }
-  labels <- score_labels(frontier$fit_scores)
+  labels <- score_labels(frontier$fit_scores, frontier$dependence)
   columns <- ceiling(sqrt(nlevels(paths$panel)))
   strips <- if (is.null(truths)) {
     rlang::set_names(paste("Harm under:", labels), names(labels))

@@ -37,7 +37,11 @@ autoplot.harm_policy <- function(object, by_group = NULL, ...) {
 policy_plot <- function(policy, by_group) {
   title <- "Who is on which arm, before and after the policy"
   cells <- policy$fit$marginals$cells
-  shares <- policy_masses(policy)
+  moves <- policy_moves(policy)
+  shares <- list(
+    before = sum_by(moves$mass, moves$from, length(cells$arm)),
+    after = sum_by(moves$mass, moves$to, length(cells$arm))
+  )
   size <- sum_by(shares$before, cells$group, length(cells$groups))
   groups <- sum(size > 0)
   by_group <- check_flag(by_group %||% (groups <= 12), "by_group")
@@ -83,25 +87,13 @@ shares_caption <- function(changed, still) {
     if (changed > 24) {
       "The 24 arms that change most are shown."
     } else {
-      "Arms that do not change are left out."
+      "Only arms whose share changes are shown."
     },
     if (length(still) > 0) {
       still <- level_labels(still, "group", 40)
       paste0("No change in ", list_some(still, quote = FALSE, most = 4L), ".")
     }
   )
-}
-
-#' Each cell's share of the population, `before` and `after` a policy
-#' @param policy A `harm_policy` object.
-#' @noRd
-policy_masses <- function(policy) {
-  cells <- policy$fit$marginals$cells
-  sources <- find_sources(policy$allocation, cells)
-  before <- replace(numeric(length(cells$arm)), sources$cell, sources$mass)
-  moves <- transition_moves(policy$transition, sources$cell)
-  after <- sum_by(before[moves$from] * moves$prob, moves$to, length(before))
-  list(before = before, after = after)
 }
 
 #' @param shares A data frame of `group`, `arm`, `before` and `after`.
@@ -155,7 +147,7 @@ policy_subtitle <- function(policy) {
     estimate_text(x, ends, policy$level, units$gain, "good outcomes")
   }
   c(
-    if (!is.na(totals$cv_gain %||% NA)) {
+    if (!is.na(totals$cv_gain)) {
       ends <- c(totals$cv_gain_lower, totals$cv_gain_upper)
       paste0("Net gain, cross-validated: ", gain(totals$cv_gain, ends), ".")
     } else {

@@ -84,7 +84,7 @@ ranks_plot <- function(fit, scores, rows) {
     score_scales(rows$titles, scores, "none")$colour +
     rank_panels(rows, scores) +
     plot_words(
-      "Which arms to leave first", rank_reminder,
+      "Which arms to leave first", ranking_subtitle(fit),
       c(
         "Posterior median, with 50% (thick) and 95% (thin) intervals.",
         rows$note
@@ -123,7 +123,7 @@ rankogram_plot <- function(fit, scores, rows) {
     ) +
     rank_panels(rows, scores, legend.key.width = grid::unit(30, "pt")) +
     plot_words(
-      "How likely each rank is", rank_reminder,
+      "How likely each rank is", ranking_subtitle(fit),
       c(
         rows$note,
         if (pooled > 1) paste0("Ranks are pooled ", pooled, " at a time.")

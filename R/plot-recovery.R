@@ -261,7 +261,7 @@ tau_plot <- function(study) {
 #' @param room A number, the axis's length in ems.
 #' @noRd
 tilt <- function(labels, room) {
-  if ((max(text_width(labels)) + 0.5) * length(labels) > room) 40 else 0
+  if ((max(text_width(labels)) + 0.5) * length(labels) > room) 90 else 0
 }
 
 #' @param study A `harm_recovery` object.

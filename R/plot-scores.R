@@ -36,7 +36,7 @@ scores_plot <- function(fit, scores, n) {
     ) +
     plot_theme(legend.key.width = grid::unit(30, "pt")) +
     plot_words(
-      title, rank_reminder, scores_caption(length(moving), n, binned),
+      title, ranking_subtitle(fit), scores_caption(length(moving), n, binned),
       x = amount_title("Worst-case harm", units$harm),
       y = amount_title("Net gain", units$gain)
     )

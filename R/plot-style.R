@@ -55,6 +55,12 @@ plot_words <- function(title, subtitle, caption = NULL, x = NULL, y = NULL) {
 
 rank_reminder <- "Rank 1 is the arm to leave first, not the best arm."
 
+#' @param fit A `harm_priority` object.
+#' @noRd
+ranking_subtitle <- function(fit) {
+  c(rank_reminder, evidence_sentence(no_effect_p(fit)))
+}
+
 #' A plot that only says why there is nothing to draw
 #' @param title,reason Strings.
 #' @noRd

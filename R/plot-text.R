@@ -86,13 +86,14 @@ level_labels <- function(labels, noun, width, lines = 1, among = NULL) {
 #' @param group,arm Character vectors, with an element for each cell.
 #' @param width An integer, the most characters in each of the two.
 #' @param cells A list, as in `new_marginals()`, or `NULL`.
+#' @param joint A string, between the arm and the group.
 #' @noRd
-cell_labels <- function(group, arm, width = 22, cells = NULL) {
+cell_labels <- function(group, arm, width = 22, cells = NULL, joint = " in ") {
   if (all(group == "all")) {
     return(level_labels(arm, "arm", 2 * width, among = cells$arms))
   }
-  make.unique(sep = " #", paste(
-    level_labels(arm, "arm", width, among = cells$arms), "in",
+  make.unique(sep = " #", paste0(
+    level_labels(arm, "arm", width, among = cells$arms), joint,
     level_labels(group, "group", width, among = cells$groups)
   ))
 }
@@ -105,7 +106,14 @@ row_labels <- function(rows, cells) {
   if (length(rows$arm) > 14) {
     return(cell_labels(rows$group, rows$arm, 22, cells))
   }
-  wrap_text(cell_labels(rows$group, rows$arm, 36, cells), 40)
+  labels <- cell_labels(rows$group, rows$arm, 36, cells)
+  if (all(nchar(labels) <= 36)) {
+    return(labels)
+  }
+  if (all(rows$group == "all")) {
+    return(wrap_text(labels, 40))
+  }
+  cell_labels(rows$group, rows$arm, 36, cells, "\nin ")
 }
 
 #' Roughly how wide text is, in ems of a sans-serif font, on any device

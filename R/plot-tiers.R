@@ -72,13 +72,16 @@ tiers_plot <- function(tiers, score, n, depth, type) {
   drawing <- lapply(rlang::set_names(names(layouts[[1]])), function(name) {
     by_score(layouts, `[[`, name)
   })
-  titles <- score_labels(scores)
+  titles <- score_labels(scores, tiers[["dependence"]])
   ggplot2::ggplot(drawing$nodes) +
     tier_bands(drawing$bands) +
     switch(type, bands = band_layers, hasse = hasse_layers)(drawing) +
     tier_frame(length(unique(stats::na.omit(drawing$nodes$group))), titles) +
     plot_words(
-      "Tiers of priority",
+      paste0(
+        "Tiers of priority",
+        if (may_be_noise(tiers$p_no_effect)) ", which may be noise"
+      ),
       c(
         "Tier 1 holds the arms to leave first, not the best arms.",
         evidence_sentence(tiers$p_no_effect)
@@ -136,7 +139,7 @@ tier_frame <- function(groups, titles) {
     if (length(titles) > 1) {
       ggplot2::facet_grid(
         rows = ggplot2::vars(.data$score), scales = "free_y", space = "free_y",
-        labeller = strip_labels(24, titles)
+        labeller = strip_labels(16, titles)
       )
     },
     plot_theme(panel.border = ggplot2::element_blank())

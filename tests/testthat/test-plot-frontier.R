@@ -45,6 +45,21 @@ test_that("bands are the frontier's credible intervals", {
   expect_length(layers_of(plot(frontier, bands = FALSE), "GeomPolygon"), 0)
 })
 
+test_that("the cross-validated curve is drawn, with its own band", {
+  frontier <- harm_frontier(fit_ispy2(draws = 500), baseline = "Ctr")
+  plot <- plot(frontier, score = "nonnegative")
+  cv <- frontier$cv[frontier$cv$score == "nonnegative", ]
+  curve <- layers_of(plot, "GeomPath", built = TRUE)[[1]]
+  expect_equal(curve$x, cv$harm)
+  expect_equal(curve$y, cv$cv_gain)
+  expect_equal(
+    layers_of(plot, "GeomPolygon")[[1]]$gain,
+    c(0, cv$cv_gain_upper, rev(cv$cv_gain_lower))
+  )
+  expect_match(plot_says(plot), "cross-validated.*optimistic")
+  expect_draws(plot)
+})
+
 test_that("a long path is thinned without changing its shape", {
   set.seed(1)
   rates <- matrix(runif(9000), ncol = 3, dimnames = list(NULL, LETTERS[1:3]))

@@ -33,6 +33,14 @@ test_that("many groups are summed, and many arms cut short", {
   expect_error(plot(policy, "yes"), class = "harmpriority_error_argument")
 })
 
+test_that("the gain quoted is the cross-validated one, where there is one", {
+  policy <- harm_policy(fit_ispy2(draws = 500), 0.05, "Ctr")
+  gain <- sprintf("cross-validated: %#.3g good", 100 * glance(policy)$cv_gain)
+  expect_match(plot_says(plot(policy)), gain, fixed = TRUE)
+  known <- plot(harm_policy(plot_example(), 0.05 / 6))
+  expect_match(plot_says(known), "Net gain: 6.67 good outcomes per 100 patients[.]")
+})
+
 test_that("a policy that moves nobody draws", {
   plot <- plot(harm_policy(plot_rates(g = c(A = 0.5, B = 0.5)), 0))
   expect_match(names(drawn_sizes(plot)), "changes no arm", all = FALSE)

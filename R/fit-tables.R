@@ -101,7 +101,7 @@ glance.harm_priority <- function(x, ...) {
     scores = length(score_names(x)),
     draws = x$draws,
     dominance = all(dominated_cells(x)),
-    p_no_effect = x[["p_no_effect"]] %||% NA_real_
+    p_no_effect = no_effect_p(x)
   ))
 }
 

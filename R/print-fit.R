@@ -7,7 +7,7 @@ print.harm_priority <- function(x, n = 8, score = NULL, ...) {
   score <- choose_scores(x, score, several = FALSE)
   estimates <- point_estimates(x, score)[[1]]
   shown <- leading_cells(estimates, n)
-  say_fit_header(fit_fields(x, estimates), x[["p_no_effect"]] %||% NA_real_)
+  say_fit_header(fit_fields(x, estimates), no_effect_p(x))
   if (length(shown) == 0) {
     say_paragraph(no_move_sentence)
     return(invisible(x))
@@ -45,7 +45,7 @@ summary.harm_priority <- function(object, n = 30, ...) {
       ranking_table(object, score, estimates, leading_cells(estimates, n))
     }, names(estimates), estimates),
     agreement = agreement_of(estimates),
-    p_no_effect = object[["p_no_effect"]] %||% NA_real_
+    p_no_effect = no_effect_p(object)
   ))
 }
 

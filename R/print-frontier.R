@@ -7,31 +7,51 @@ print.harm_frontier <- function(x, n = 5, ...) {
   truth <- x[["truth"]]
   say("Switches in the order that a growing harm budget makes them")
   cat("\n")
-  unit <- function(unit) unit %||% "share of patients"
   say_fields(c(
     x$allocation,
-    Gain = paste("cumulative;", unit(x$units$gain)),
+    `Net gain` = "cumulative; plug-in, and so optimistic",
     Harm = paste0(
       "cumulative, ", if (is.null(truth)) "at worst" else "as realised", "; ",
-      unit(x$units$harm)
+      harm_meaning
     )
   ))
+  say_paragraph(units_sentence(x$units, "all patients"))
   if (length(x$step) == 0) {
     say("\nThere is no switch to make.")
   }
-  title <- if (is.null(truth)) x$score else paste0(x$score, ", at ", truth)
-  columns <- unclass(x)[c("step", "group", "from", "to", "harm", "gain")]
-  columns$step <- as.double(columns$step)
+  title <- score_labels(x$score, x[["dependence"]])
+  if (!is.null(truth)) {
+    title <- paste0(title, ", at ", truth)
+  }
   for (curve in unique(title)) {
-    rows <- which(title == curve)
-    last <- rows[length(rows)]
-    say(
-      "\nScore ", curve, ": all switches gain ", format_amount(x$gain[last]),
-      " for harm ", format_amount(x$harm[last]), "."
-    )
-    shown <- lapply(columns, `[`, rows[seq_len(min(n, length(rows)))])
-    shown$step <- format_rank(shown$step)
-    say_table(shown, length(rows) - length(shown$step))
+    say_curve(x, which(title == curve), curve, n)
   }
   invisible(x)
+}
+
+#' @param frontier A `harm_frontier` object.
+#' @param rows An integer vector: the switches of one curve.
+#' @param title A string.
+#' @param n A number of rows.
+#' @noRd
+say_curve <- function(frontier, rows, title, n) {
+  units <- frontier$units
+  last <- rows[length(rows)]
+  shown <- utils::head(rows, n)
+  say(
+    "\nScore: ", title, ". All switches together gain ",
+    amount_figures(frontier$gain[last], units$gain), " for harm ",
+    amount_figures(frontier$harm[last], units$harm), "."
+  )
+  say_table(
+    c(
+      list(step = format_rank(frontier$step[shown])),
+      lapply(unclass(frontier)[c("group", "from", "to")], `[`, shown),
+      list(
+        harm = amount_figures(frontier$harm[shown], units$harm),
+        `net gain` = amount_figures(frontier$gain[shown], units$gain)
+      )
+    ),
+    length(rows) - length(shown)
+  )
 }

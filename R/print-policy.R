@@ -4,105 +4,113 @@ print.harm_policy <- function(x, n = 10, ...) {
   x <- open_object(x, "harm_policy")
   check_dots(..., .passed = print_arguments)
   n <- check_rows(n)
-  units <- amount_units(x$fit)
+  moves <- made_moves(x)
+  setting <- c(
+    outcome_fields(x$fit$marginals$outcome, x$fit$better),
+    Harm = harm_text(x$fit), Budget = budget_text(x), x$allocation$text,
+    Score = score_text(x$fit, x$score)
+  )
   say("A change of treatment within a harm budget")
   cat("\n")
-  say_fields(c(
-    Budget = paste0(
-      population_text(x$budget, units$harm, "harmed"),
-      if (!is.null(x$confidence)) {
-        paste(", to hold with probability", format(x$confidence))
-      }
-    ),
-    x$allocation$text,
-    Score = score_text(x$fit, x$score)
-  ))
-  say_moves(x, n)
+  if (length(moves$from) == 0) {
+    say_fields(setting)
+    say_paragraph("Nobody moves.", empty_sentence(x), limit_sentences(x, n))
+    return(invisible(x))
+  }
+  say_fields(gain_fields(x))
+  say_paragraph(gain_verdict(x), correction_sentences(x))
   cat("\n")
-  say_fields(c(
-    Gain = paste0(
-      population_text(x$gain, units$gain, "more good outcomes"),
-      interval_text(x$gain_interval, units$gain, x$level)
-    ),
-    `Harm, at worst` = paste0(
-      population_text(x$harm, units$harm, "harmed"),
-      interval_text(x$harm_interval, units$harm, x$level)
-    ),
-    `Benefit, at worst` = population_text(x$benefit, units$gain, "helped")
-  ))
-  say("\n", paste(c(optimal_text(x), overspend_text(x)), collapse = " "))
+  say_fields(setting)
+  say_moves(x, moves, n)
+  say_paragraph("At the plug-in estimates:")
+  say_fields(harm_fields(x))
+  say_paragraph(harm_sentences(x))
+  groups <- group_effects(x, moves)
+  if (length(groups$share) > n) {
+    say_paragraph(worst_group_sentence(x, groups))
+  } else if (length(groups$share) > 1) {
+    say_paragraph(group_caption(x))
+    say_table(group_columns(x, groups))
+  }
+  say_paragraph(limit_sentences(x, n))
+  say_paragraph(optimal_sentence(x), budget_sentences(x), guarantee_advice(x))
   invisible(x)
 }
 
-#' @inheritParams amount_text
-#' @noRd
-population_text <- function(x, unit, noun) {
-  if (is.null(unit)) {
-    return(amount_text(x, unit, noun))
-  }
-  paste0(amount_text(x, unit), ", or ", format_amount(100 * x), " per 100")
-}
-
-#' @param interval A numeric vector of two ends, for one patient.
-#' @param unit A string, or `NULL` where the ends are shares of patients.
-#' @param level A number.
-#' @noRd
-interval_text <- function(interval, unit, level) {
-  if (!anyNA(interval)) {
-    ends <- format_amount(interval * if (is.null(unit)) 100 else 1)
-    paste0(
-      " (", format_percent(level), " interval ", ends[1], " to ", ends[2],
-      if (!is.null(unit)) " a patient", ")"
-    )
-  }
-}
-
-#' Who moves where, in order of priority
 #' @param policy A `harm_policy` object.
+#' @param moves A list from `made_moves()`.
 #' @param n A number of rows.
 #' @noRd
-say_moves <- function(policy, n) {
-  cells <- policy$fit$marginals$cells
-  transition <- policy$transition
-  movers <- unique(c(transition$from, transition$part_from))
-  if (length(movers) == 0) {
-    return(say("\nNobody moves."))
-  }
-  moves <- transition_moves(transition, sort(movers))
-  moves <- lapply(moves, `[`, moves$from != moves$to)
-  sources <- find_sources(policy$allocation, cells)
-  moves$mass <- source_mass(sources, moves$from) * moves$prob
-  shown <- order(match(moves$from, movers))[seq_len(min(n, length(moves$to)))]
-  say(
-    "\n", format_percent(sum(moves$mass)), " of patients move, in this order; ",
-    "the others stay."
-  )
-  say_table(
-    c(
-      move_columns(cells, lapply(moves, `[`, shown)),
-      list(
-        `of the cell` = as_figures(format_percent(moves$prob[shown])),
-        `of all patients` = as_figures(format_percent(moves$mass[shown]))
-      )
-    ),
-    length(moves$to) - length(shown)
-  )
-  if (length(transition$part_from) > 0) {
-    part <- cell_names(cells, transition$part_from)
+say_moves <- function(policy, moves, n) {
+  say_paragraph(moved_sentence(moves))
+  say_table(policy_columns(policy, moves, n), length(moves$from) - n)
+  part <- unique(moves$from[moves$prob < 1])
+  if (length(part) > 0) {
     say(
-      "Moved in part (", format_percent(transition$fraction),
-      ", chosen at random): ", list_some(part, quote = FALSE, most = 4L), "."
+      "Moved in part, with the patients chosen at random: ",
+      list_some(cell_names(policy$fit$marginals$cells, part), FALSE, 4L), "."
     )
   }
-  say_short_moves(policy$fit, moves)
+  say_paragraph(short_sentence(policy, moves))
 }
 
-#' @param fit A list like a `harm_priority` object.
-#' @param moves A list of cells `from` and `to`.
+#' @inheritParams say_moves
 #' @noRd
-say_short_moves <- function(fit, moves) {
+moved_sentence <- function(moves) {
+  paste(format_percent(sum(moves$mass)), "of patients move; the others stay.")
+}
+
+#' @inheritParams say_moves
+#' @noRd
+policy_columns <- function(policy, moves, n) {
+  moves <- lapply(moves, utils::head, n)
+  c(move_columns(policy$fit$marginals$cells, moves), list(
+    `of the cell` = as_figures(format_percent(moves$prob)),
+    `of all patients` = as_figures(format_percent(moves$mass))
+  ))
+}
+
+#' @inheritParams say_moves
+#' @noRd
+group_caption <- function(policy) {
+  c(
+    "By group, at the plug-in estimates.",
+    units_sentence(amount_units(policy$fit), "all the group's patients")
+  )
+}
+
+#' @param policy A `harm_policy` object.
+#' @param groups A list from `group_effects()`.
+#' @noRd
+group_columns <- function(policy, groups) {
+  units <- amount_units(policy$fit)
+  list(
+    group = groups$group,
+    `of all patients` = amount_figures(groups$share, NULL),
+    moved = amount_figures(groups$moved, NULL),
+    `net gain` = amount_figures(groups$gain, units$gain),
+    `worst harm` = amount_figures(groups$harm, units$harm)
+  )
+}
+
+#' @inheritParams group_columns
+#' @noRd
+worst_group_sentence <- function(policy, groups) {
+  worst <- which.max(groups$harm)
+  paste0(
+    "Of the ", format_count(length(groups$harm)), " groups, ",
+    dQuote(groups$group[worst], FALSE), " has the highest worst harm: ",
+    amount_text(groups$harm[worst], amount_units(policy$fit)$harm, "harmed"),
+    "."
+  )
+}
+
+#' @inheritParams say_moves
+#' @noRd
+short_sentence <- function(policy, moves) {
+  fit <- policy$fit
   if (fit$marginals$law$kind == "binary") {
-    return()
+    return(NULL)
   }
   cells <- fit$marginals$cells
   short <- which(point_estimates(fit, "cate")[[1]]$gain[moves$to] > 0)
@@ -110,39 +118,10 @@ say_short_moves <- function(fit, moves) {
     stops <- paste(
       cell_names(cells, moves$from[short]), "to", arm_of(cells, moves$to[short])
     )
-    say(
-      "Stopping at an arm that is not the best, since the best does not ",
-      "dominate it stochastically and risks more harm: ",
+    paste0(
+      "Stopping at an arm that is not the best, since the best risks more ",
+      "harm", if (!is.null(policy[["limits"]])) " or is limited", ": ",
       list_some(stops, quote = FALSE, most = 4L), "."
     )
   }
-}
-
-#' @param policy A `harm_policy` object.
-#' @noRd
-optimal_text <- function(policy) {
-  if (policy$optimal) {
-    "At the point estimates, no policy gains more for this harm."
-  } else if (policy$score == "cate") {
-    "Ranking by gain alone ignores harm, so another policy may gain more."
-  } else {
-    "The policy is within budget, but is not known to be optimal."
-  }
-}
-
-#' @param policy A `harm_policy` object.
-#' @noRd
-overspend_text <- function(policy) {
-  prob <- policy$prob_over_budget
-  if (is.na(prob)) {
-    return("There are no posterior draws, so its uncertainty is not shown.")
-  }
-  paste0(
-    "The posterior probability that its worst-case harm is over the budget is ",
-    sprintf("%.2f", prob),
-    if (is.null(policy$confidence) && prob > 0.1) {
-      "; confidence = 0.9 would keep it to 0.1"
-    },
-    "."
-  )
 }

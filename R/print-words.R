@@ -101,16 +101,9 @@ harm_meaning <- "doing worse on this outcome after a move, not adverse events"
 #' @noRd
 harm_text <- function(fit) {
   units <- amount_units(fit)
-  paste0(harm_meaning, "; counted as ", if (!is.null(fit$harm[["margin"]])) {
-    paste(
-      c(
-        "the share of patients who lose more than", format(fit$harm$margin),
-        units$gain
-      ),
-      collapse = " "
-    )
-  } else if (is.null(units$harm)) {
-    "the share of patients who do worse"
+  paste0(harm_meaning, "; counted as ", if (is.null(units$harm)) {
+    event <- harm_event(fit$harm, units$gain) %||% "do worse"
+    paste("the share of patients who", event)
   } else if (fit$harm$kind == "expected") {
     paste("the mean loss, in", units$harm)
   } else {
@@ -151,19 +144,26 @@ pairs_sentence <- function(fit, gain, harm) {
       amount_text(harm[2], unit, "harmed"), "."
     ))
   }
-  if (is.null(unit)) {
-    words <- "%s harmed and %s helped"
-    scale <- 100
-  } else {
-    words <- "a mean loss of %s against a mean benefit of %s"
-    scale <- 1
-  }
-  pairs <- sprintf(
-    words, format_amount(scale * harm), format_amount(scale * (gain + harm))
-  )
+  pairs <- pair_text(gain, harm, unit)
   paste0(
     "That could be ", pairs[1], ", or at worst ", pairs[2],
     if (is.null(unit)) ", per 100", "."
+  )
+}
+
+#' @param gain A number.
+#' @param harm A numeric vector.
+#' @inheritParams amount_text
+#' @noRd
+pair_text <- function(gain, harm, unit) {
+  scale <- if (is.null(unit)) 100 else 1
+  sprintf(
+    if (is.null(unit)) {
+      "%s harmed and %s helped"
+    } else {
+      "a mean loss of %s against a mean benefit of %s"
+    },
+    format_amount(scale * harm), format_amount(scale * (gain + harm))
   )
 }
 

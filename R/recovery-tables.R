@@ -95,7 +95,10 @@ print.harm_recovery <- function(x, ...) {
   })
   rows <- table$metric == "tau"
   say_table(c(
-    list(`n a cell` = as_figures(table$n[rows]), score = table$score[rows]),
+    list(
+      `n a cell` = as_figures(table$n[rows]),
+      score = score_labels(table$score[rows], x[["dependence"]])
+    ),
     figures
   ))
   say(

@@ -149,23 +149,45 @@ print.harm_sensitivity <- function(x, n = 10, ...) {
   x <- open_object(x, "harm_sensitivity")
   check_dots(..., .passed = print_arguments)
   n <- check_rows(n)
-  bound <- if (x$family == "gaussian") "correlation" else "odds ratio"
-  ends <- sprintf("%.3g", range(x$lower))
-  say(
-    "The top cell, the arm to leave first, as the least ", bound,
-    " assumed between a patient's outcomes goes from ", ends[1], " to ", ends[2]
-  )
-  if (is.null(x$leaders)) {
-    say("\nThere is no move to make.")
-  } else if (length(x$leaders) == 1) {
-    say("\nThe top cell does not change: it is ", x$leaders, " throughout.")
-  } else {
-    say("\nThe top cell changes ", count_of(nrow(x$changes), "time"), ".")
-    shown <- seq_len(min(n + 1, length(x$leaders)))
-    from <- sprintf("%.3g", c(x$lower[1], x$changes$lower)[shown])
-    columns <- list(as_figures(from), x$leaders[shown])
-    names(columns) <- c(paste("from", bound), "top cell")
-    say_table(columns, length(x$leaders) - length(shown))
+  say(sensitivity_sentence(x))
+  if (length(x$leaders) > 1) {
+    say_table(leader_columns(x, n + 1), length(x$leaders) - (n + 1))
   }
   invisible(x)
+}
+
+#' @param sensitivity A `harm_sensitivity` object.
+#' @noRd
+bound_name <- function(sensitivity) {
+  if (sensitivity$family == "gaussian") "correlation" else "odds ratio"
+}
+
+#' @inheritParams bound_name
+#' @noRd
+sensitivity_sentence <- function(sensitivity) {
+  leaders <- sensitivity$leaders
+  if (is.null(leaders)) {
+    return("There is no move to make.")
+  }
+  ends <- sprintf("%.3g", range(sensitivity$lower))
+  paste0(
+    "As the least ", bound_name(sensitivity), " assumed between a patient's ",
+    "outcomes goes from ", ends[1], " to ", ends[2], ", the arm to leave first ",
+    if (length(leaders) == 1) {
+      paste("does not change: it is", leaders, "throughout.")
+    } else {
+      paste0("changes ", count_of(length(leaders) - 1, "time"), ".")
+    }
+  )
+}
+
+#' @inheritParams bound_name
+#' @param n A number of rows.
+#' @noRd
+leader_columns <- function(sensitivity, n) {
+  from <- sprintf("%.3g", c(sensitivity$lower[1], sensitivity$changes$lower))
+  rlang::set_names(
+    lapply(list(as_figures(from), sensitivity$leaders), utils::head, n),
+    c(paste("from", bound_name(sensitivity)), "arm to leave first")
+  )
 }

@@ -1,13 +1,47 @@
 #' @rdname harm_policy
+#' @param by A string. `"move"` gives the transition. `"group"` gives a row for
+#'   each group: its `share` of the population, the share of it that is `moved`,
+#'   and the plug-in `gain` and worst `harm` per patient of that group. Weighted
+#'   by `share`, these sum to the policy's. Nobody moves in a group of share 0.
 #' @export
-tidy.harm_policy <- function(x, ...) {
+tidy.harm_policy <- function(x, by = c("move", "group"), ...) {
   x <- open_object(x, "harm_policy")
   check_dots(...)
+  if (check_choice(by, "by", c("move", "group")) == "group") {
+    return(new_table(group_effects(x, made_moves(x))))
+  }
   cells <- x$fit$marginals$cells
   sources <- find_sources(x$allocation, cells)$cell
   check_entries(4 * length(sources), "Use predict() on fewer rows.")
   moves <- with_stayers(x$moves, sources)
   new_table(c(move_columns(cells, moves), moves["prob"]))
+}
+
+#' A policy's moves, with `mass`, the share of the population that makes each
+#' @param policy A `harm_policy` object.
+#' @noRd
+made_moves <- function(policy) {
+  moves <- policy$moves[c("from", "to", "prob")]
+  sources <- find_sources(policy$allocation, policy$fit$marginals$cells)
+  c(moves, list(mass = source_mass(sources, moves$from) * moves$prob))
+}
+
+#' @param policy A `harm_policy` object.
+#' @param moves A list from `made_moves()`.
+#' @noRd
+group_effects <- function(policy, moves) {
+  cells <- policy$fit$marginals$cells
+  share <- policy$allocation$share
+  group <- cells$group[moves$from]
+  within <- moves$mass / share[group]
+  problem <- core_problem(policy$fit, policy$score)
+  amounts <- c(list(moved = 1), score_moves(problem, moves$from, moves$to))
+  c(
+    list(group = cells$groups, share = share),
+    lapply(amounts[c("moved", "gain", "harm")], function(amount) {
+      sum_by(within * amount, group, length(share))
+    })
+  )
 }
 
 #' @rdname harm_policy

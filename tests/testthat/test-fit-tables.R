@@ -22,8 +22,7 @@ test_that("glance() describes the fit", {
   expect_equal(glance(fit_ispy2(draws = 10)), data.frame(
     outcome = "binary", better = "higher", harm = "expected", patients = 987,
     groups = 4L, arms = 10L, cells = 28L, scores = 3L, draws = 10,
-    dominance = TRUE,
-      p_no_effect = NA_real_
+    dominance = TRUE, p_no_effect = no_effect_p(fit_ispy2(draws = 10))
   ))
 })
 

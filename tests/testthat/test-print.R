@@ -48,7 +48,7 @@ test_that("labels stay text, and printouts stay short", {
   big <- harm_priority(marginals_binary(matrix(stats::runif(3e5), ncol = 3)))
   large <- list(big, big$marginals, harm_policy(big, 0.05), harm_frontier(big))
   for (x in large) {
-    expect_lt(length(utils::capture.output(x)), 40)
+    expect_lt(length(utils::capture.output(x)), 55)
   }
   tiers <- priority_tiers(fit_ispy2(draws = 1), score = "cate")
   expect_match(printed(tiers, n = 2), "and 7 more")

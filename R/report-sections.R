@@ -1,0 +1,329 @@
+# The report's text, as lines of Markdown. `report` is the list that
+# `report_body()` makes.
+
+#' @param fit A `harm_priority` object.
+#' @param policy A `harm_policy` object made from it, or `NULL`.
+#' @param folder A string, where figures go.
+#' @noRd
+report_body <- function(fit, policy, folder) {
+  score <- policy$score %||% score_names(fit)[1]
+  estimates <- point_estimates(fit, score)[[1]]
+  shown <- leading_cells(estimates, report_rows)
+  tiers <- if (fit$draws > 0) priority_tiers(fit, score = score)
+  moves <- describe_moves(fit, score, estimates, shown)
+  moves$tier <- tiers$tier[shown] %||% NA_integer_
+  report <- list(
+    fit = fit, policy = policy, folder = folder, score = score,
+    estimates = estimates, moves = moves, tiers = tiers, p = no_effect_p(fit)
+  )
+  c(
+    markdown_heading("Conclusion"), report_conclusion(report),
+    markdown_heading("The data"), report_data(fit),
+    if (length(shown) > 0) {
+      c(
+        markdown_heading("The moves, in order of priority"),
+        report_moves(report),
+        markdown_heading("Tiers of priority"), report_tiers(report)
+      )
+    },
+    if (!is.null(policy)) {
+      c(markdown_heading("The policy"), report_policy(policy))
+    },
+    if (length(shown) > 0) {
+      c(
+        markdown_heading("Sensitivity to dependence"),
+        report_sensitivity(report)
+      )
+    },
+    markdown_heading("Assumptions"), report_assumptions(report),
+    markdown_heading("To repeat the analysis"), report_record(fit, policy)
+  )
+}
+
+report_rows <- 15
+
+#' @param report A list.
+#' @noRd
+report_conclusion <- function(report) {
+  noise <- may_be_noise(report$p)
+  c(
+    markdown_paragraph(strong = TRUE, evidence_verdict(report$p)),
+    markdown_paragraph(evidence_sentence(report$p), if (noise) {
+      paste(
+        "No change of treatment can be recommended from these data, and what",
+        "follows only describes them. Nor do they show that the arms are",
+        "equally good."
+      )
+    }),
+    if (length(report$moves$gain) == 0) {
+      markdown_paragraph(no_move_sentence)
+    } else if (!noise) {
+      markdown_paragraph(
+        "First in priority,", first_move_sentences(report$fit, report$moves)
+      )
+    },
+    if (!is.null(report$policy)) {
+      markdown_paragraph(policy_conclusion(report$policy))
+    },
+    markdown_paragraph(
+      paste0("Harm here means ", harm_meaning, "."),
+      "Net gain is what is left when the losses of some patients are set",
+      "against the benefit to others."
+    )
+  )
+}
+
+#' @param p A number from `no_effect_p()`, or `NA`.
+#' @noRd
+evidence_verdict <- function(p) {
+  if (is.na(p)) {
+    return(paste(
+      "The strength of the evidence is unknown: there was no test of whether",
+      "chance alone could explain the differences between arms."
+    ))
+  }
+  strength <- if (may_be_noise(p)) "no" else if (p < 0.01) "strong" else "some"
+  paste("There is", strength, "evidence that the arms differ.")
+}
+
+#' @param policy A `harm_policy` object.
+#' @noRd
+policy_conclusion <- function(policy) {
+  moved <- sum(made_moves(policy)$mass)
+  opening <- paste0("With a harm budget of ", budget_text(policy), ",")
+  if (moved == 0) {
+    return(c(opening, "the policy moves nobody.", empty_sentence(policy)))
+  }
+  c(
+    opening,
+    paste0(
+      "the policy moves ", format_percent(moved), " of patients. Its net gain ",
+      "is ", gain_fields(policy)[[1]], "."
+    ),
+    gain_verdict(policy),
+    if (is.null(policy[["guarantee"]])) budget_sentences(policy)[1]
+  )
+}
+
+#' @param fit A `harm_priority` object.
+#' @noRd
+report_data <- function(fit) {
+  marginals <- fit$marginals
+  notes <- marginals$origin$notes
+  markdown_list(c(
+    outcome_fields(marginals$outcome, fit$better),
+    Unit = marginals$outcome$unit,
+    Arms = list_some(marginals$cells$arms, FALSE, 20L),
+    Groups = list_some(marginals$cells$groups, FALSE, 20L),
+    size_fields(marginals),
+    if (length(notes) == 0 && marginals$origin$kind == "formula") {
+      "No rows were dropped for missing values."
+    }
+  ))
+}
+
+#' @param report A list.
+#' @noRd
+report_moves <- function(report) {
+  fit <- report$fit
+  hidden <- sum(report$estimates$gain > 0) - length(report$moves$gain)
+  c(
+    markdown_paragraph(
+      "A cell is one arm in one group, and its move takes its patients to the",
+      "arm that did best in that group. A trial shows each patient on one arm",
+      "only, so it cannot say who would be helped and who harmed. It can only",
+      "bound the harm, from least to worst.",
+      if (identical(fit[["estimate"]], "posterior")) {
+        "Gains are posterior means, so may differ from what was observed."
+      }
+    ),
+    markdown_moves(report$moves, table_wording(fit, report$score, 0.95), hidden),
+    report_figure(
+      autoplot(fit, type = "forest", score = report$score, n = report_rows),
+      "forest", report$folder, 2.4 + 0.25 * length(report$moves$gain),
+      "The net gain of each move, beside its range of harm."
+    )
+  )
+}
+
+#' @param report A list.
+#' @noRd
+report_tiers <- function(report) {
+  tiers <- report$tiers
+  if (is.null(tiers)) {
+    return(markdown_paragraph(
+      "There are no tiers, as the analysis has no posterior draws to say how",
+      "sure the ranking is."
+    ))
+  }
+  c(
+    markdown_paragraph(tier_sentences(tiers), if (may_be_noise(report$p)) {
+      "Tiers appear even where no arm differs, and these may be noise."
+    }),
+    # More cells than this could not be read on one page.
+    if (cell_count(report$fit) <= 40) {
+      report_figure(
+        autoplot(tiers), "tiers", report$folder, min(2.4 + max(tiers$tier), 8),
+        "The arms in each tier."
+      )
+    },
+    markdown_list(vapply(
+      tier_members(tiers, report$score), list_some, "",
+      quote = FALSE, most = report_rows
+    )),
+    markdown_paragraph(unsettled_sentence(tiers))
+  )
+}
+
+#' @param policy A `harm_policy` object.
+#' @noRd
+report_policy <- function(policy) {
+  moves <- made_moves(policy)
+  setting <- c(Budget = budget_text(policy), policy$allocation$text)
+  if (length(moves$from) == 0) {
+    return(c(
+      markdown_list(setting),
+      markdown_paragraph("Nobody moves.", empty_sentence(policy)),
+      markdown_paragraph(limit_sentences(policy, report_rows))
+    ))
+  }
+  groups <- group_effects(policy, moves)
+  c(
+    markdown_list(c(gain_fields(policy), setting)),
+    markdown_paragraph(gain_verdict(policy), correction_sentences(policy)),
+    markdown_table(policy_columns(policy, moves, report_rows), c(
+      moved_sentence(moves),
+      hidden_sentence(length(moves$from) - report_rows)
+    )),
+    markdown_paragraph(
+      if (any(moves$prob < 1)) {
+        paste(
+          "Where only part of a cell moves, the data do not say which patients",
+          "to choose: the figures assume that they are chosen at random."
+        )
+      },
+      short_sentence(policy, moves)
+    ),
+    markdown_paragraph("At the plug-in estimates:"),
+    markdown_list(harm_fields(policy)),
+    markdown_paragraph(harm_sentences(policy)),
+    if (length(groups$share) <= 2 * report_rows) {
+      markdown_table(group_columns(policy, groups), group_caption(policy))
+    } else {
+      markdown_paragraph(worst_group_sentence(policy, groups))
+    },
+    markdown_paragraph(limit_sentences(policy, report_rows)),
+    markdown_paragraph(budget_sentences(policy), optimal_sentence(policy))
+  )
+}
+
+#' @param report A list.
+#' @noRd
+report_sensitivity <- function(report) {
+  fit <- report$fit
+  if (needs_frechet(fit$harm, fit$marginals$law)) {
+    return(markdown_paragraph(
+      "This measure of harm is bounded only with no assumption about",
+      "dependence, so there is no assumption to vary."
+    ))
+  }
+  many <- cell_count(fit) > 1e4
+  sensitivity <- harm_sensitivity(fit, odds_ratio = if (many) c(0, 1, 64))
+  c(
+    markdown_paragraph(
+      "The worst harm depends on how alike one patient's outcomes on two arms",
+      "are assumed to be, which no trial can show. A least odds ratio of 0",
+      "assumes nothing; 1 assumes that a patient who does well on one arm is",
+      "no less likely to do well on the other; more assumes a closer likeness.",
+      sensitivity_sentence(sensitivity),
+      "This holds the estimates fixed, and says nothing of chance."
+    ),
+    if (length(sensitivity$leaders) > 1) {
+      markdown_table(leader_columns(sensitivity, report_rows), c(
+        "The arm to leave first, by the dependence assumed.",
+        hidden_sentence(length(sensitivity$leaders) - report_rows)
+      ))
+    },
+    if (!many) {
+      report_figure(
+        autoplot(sensitivity), "sensitivity", report$folder, 4.2,
+        "The ranking, as more is assumed about dependence."
+      )
+    }
+  )
+}
+
+#' @param report A list.
+#' @noRd
+report_assumptions <- function(report) {
+  fit <- report$fit
+  markdown_list(c(
+    Comparison = paste(
+      "within a group, patients on different arms are alike but for their",
+      "treatment, as randomisation ensures, and future patients are like them"
+    ),
+    Model = if (fit$marginals$origin$kind == "model") {
+      "the outcomes are predicted by a model, which is taken to be right"
+    },
+    Censoring = if (fit$marginals$outcome$type == "survival") {
+      paste(
+        "loss to follow-up is unrelated to prognosis, and time beyond the",
+        "horizon is not counted"
+      )
+    },
+    `Missing values` = if (any(startsWith(
+      fit$marginals$origin$notes, "Dropped"
+    ))) {
+      "the rows dropped are like those kept"
+    },
+    Harm = harm_text(fit),
+    Score = score_text(fit, report$score),
+    Crossing = crossing_text(fit, report$estimates),
+    estimation_fields(fit),
+    Intervals = if (fit$draws > 0) {
+      paste(
+        "those of single moves are credible intervals, which allow neither for",
+        "the number of moves nor for the choice of each best arm"
+      )
+    }
+  ))
+}
+
+#' @inheritParams report_body
+#' @noRd
+report_record <- function(fit, policy) {
+  key <- fit[["key"]]
+  packages <- c("harmpriority", "ggplot2")
+  versions <- vapply(packages, getNamespaceVersion, "")
+  markdown_list(c(
+    Call = fit[["call"]] %||% "not recorded",
+    Policy = policy[["call"]],
+    Seed = if (is.null(key)) {
+      "none, as there are no draws"
+    } else if (key[1] == 0) {
+      sprintf("%.0f", key[2])
+    } else {
+      "none was given, so the draws followed R's generator and set.seed()"
+    },
+    Versions = paste(
+      c(packages, "R", "pandoc"),
+      c(versions, format(getRversion()), format(rmarkdown::pandoc_version())),
+      collapse = ", "
+    )
+  ))
+}
+
+#' Save a plot at the width of a page, and refer to it
+#' @param plot A ggplot.
+#' @param name,folder Strings: the figure's file is `name` in `folder`.
+#' @param height A number of inches.
+#' @param caption A string.
+#' @noRd
+report_figure <- function(plot, name, folder, height, caption) {
+  file <- paste0(name, ".png")
+  ggplot2::ggsave(
+    file.path(folder, file), plot,
+    width = 8, height = height, dpi = 150, bg = "white"
+  )
+  c(paste0("![", markdown_text(caption), "](", file, "){width=100%}"), "")
+}

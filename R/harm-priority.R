@@ -122,7 +122,9 @@ harm_priority.formula <- function(formula, data = NULL, outcome = NULL,
   typed <- match.call()
   trial <- read_trial_data(formula, data, outcome, columns, na.action, typed)
   estimator <- new_estimator(trial$outcome, estimate)
+  estimator <- pool_estimator(estimator, pooling, trial)
   marginals <- estimate_marginals(trial, estimator)
+  marginals <- report_competing(marginals, settings$better)
   new_fit(name_endpoint(marginals, label, unit), settings, estimate)
 }
 

@@ -38,10 +38,14 @@ qualify_surv <- function(term) {
 #' @noRd
 surv_columns <- function(value, name) {
   type <- attr(value, "type")
+  if (identical(type, "mright")) {
+    columns <- list(unclass(value)[, 1], surv_states(value))
+    return(stats::setNames(columns, c(name, name)))
+  }
   if (!identical(type, "right") || NCOL(value) != 2) {
     raise_error("outcome", c(
       "{.code {name}} must be right-censored, not of type {describe(type)}.",
-      i = "Write it as {.code Surv(time, event)}, with one kind of event."
+      i = "Write it as {.code Surv(time, event)}."
     ))
   }
   value <- unclass(value)
@@ -105,6 +109,9 @@ refuse_status <- function(response, found, wrong) {
     "{.var {name}} must say whether the event was seen: 1 or 0, yes or no.",
     x = "It has {list_some(found$levels)}.",
     x = "The first at fault: {describe_rows(response$rows[wrong])}.",
+    i = if (length(found$levels) > 2) {
+      "For competing events, give a factor whose first level is the censoring."
+    },
     i = "Name the event. If it is {list_some(found$levels[event])}:"
   ), response$amend(
     left = call("Surv", args[[1]], call(test, args[[2]], stored))

@@ -47,18 +47,29 @@ read_outcome.harm_normal <- function(outcome, response) {
 
 #' @export
 tally_outcome.harm_normal <- function(outcome, rows, estimate) {
-  pooled <- outcome$settings$equal_variance
   effective <- effective_counts(rows)
-  moments <- cell_moments(rows, effective$mass)
-  pool <- if (pooled) rows$cells$group else seq_along(rows$cells$group)
+  normal_tally(
+    cell_moments(rows, effective$mass), effective$size, rows$cells$group,
+    outcome$settings$equal_variance
+  )
+}
+
+#' Normal laws and their posterior, from sufficient statistics
+#' @param moments A list as from `cell_moments()`.
+#' @param size A double vector over cells: effective sizes.
+#' @param group An integer vector: each cell's group.
+#' @param pooled A flag: do the cells of a group share one SD?
+#' @noRd
+normal_tally <- function(moments, size, group, pooled) {
+  pool <- if (pooled) group else seq_along(group)
   squares <- sum_by(moments$squares, pool, max(pool))
-  freedom <- sum_by(effective$size - 1, pool, max(pool))
+  freedom <- sum_by(size - 1, pool, max(pool))
   sd <- ifelse(freedom > 0, sqrt(squares / freedom), 0)[pool]
   list(
     law = law_normal(moments$mean, sd),
-    posterior = posterior_normal(effective$size, pooled),
+    posterior = posterior_normal(size, pooled),
     small = list(
-      cell = moments$squares == 0 | effective$size == 1,
+      cell = moments$squares == 0 | size == 1,
       effect = if (all(sd > 0)) {
         "Such a cell relies on the SD of the other arms in its group."
       } else {

@@ -13,6 +13,20 @@
 #' CDISC's `CNSR` is the other way round, with 0 for an event. Write
 #' `Surv(AVAL, CNSR == 0)`; `Surv(AVAL, CNSR)` gets a warning.
 #'
+#' # Competing events
+#' For several kinds of event, make the status a factor whose first level is the
+#' censoring, as the survival package does. Text works too where one value says
+#' so, such as `"censored"` or `"alive"`. With a `cause`, so do numbers, where 0
+#' is the censoring. The printout says how the status was read.
+#'
+#' Without a `cause`, the outcome is the time free of any event. With one, it is
+#' the time free of that cause, by the Aalen-Johansen estimate, and its
+#' posterior is Dirichlet at each event time. A patient who has a competing
+#' event then counts as free of the cause up to the horizon, so an arm can look
+#' good by bringing other events on sooner. The printout gives the competing
+#' events by arm, and a warning says where the best arm differs from that for
+#' any event (unless the cause is good: `better = "lower"`).
+#'
 #' # Law and posterior
 #' A cell's law is its Kaplan-Meier estimate, with the chance of reaching the
 #' horizon placed at the horizon. Censoring is taken to be independent of the
@@ -28,6 +42,8 @@
 #' @param horizon A positive number, in the units of the times. Every cell must
 #'   be followed that long, unless its curve has reached zero; otherwise the
 #'   error gives the largest horizon allowed.
+#' @param cause `NULL` to count every kind of event, or a character or numeric
+#'   vector: the values of the status that count. The others compete.
 #' @inherit outcome_binary return seealso
 #' @family outcome types
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
@@ -36,12 +52,14 @@
 #'   outcome = outcome_survival(horizon = 90), draws = 0
 #' )
 #' @export
-outcome_survival <- function(horizon) {
+outcome_survival <- function(horizon, cause = NULL) {
   horizon <- check_number(horizon, "horizon", 0, size_limits$magnitude)
   if (horizon == 0) {
     refuse_argument(horizon, "horizon", "above 0")
   }
-  new_outcome("survival", list(horizon = horizon))
+  settings <- list(horizon = horizon)
+  settings$cause <- check_cause(cause)
+  new_outcome("survival", settings)
 }
 
 #' @export
@@ -52,7 +70,8 @@ read_outcome.harm_survival <- function(outcome, response) {
   refuse_rows(
     time < 0, time, names[1], response$rows, "outcome", "times of 0 or more"
   )
-  status <- read_status(response)
+  causes <- read_causes(outcome, response)
+  status <- causes$status %||% read_status(response)
   if (grepl("^(\\w+\\$)?(cnsr|censored)$", names[2], ignore.case = TRUE)) {
     raise_warning("censoring", c(
       "{.var {names[2]}} is named as if 1 meant censored, but 1 is an event.",
@@ -60,13 +79,20 @@ read_outcome.harm_survival <- function(outcome, response) {
     ))
   }
   text <- sprintf(
-    "%s, time to the event up to %.7g", response$name, outcome$settings$horizon
+    "%s, time to %s up to %.7g", response$name, causes$event %||% "the event",
+    outcome$settings$horizon
   )
   list(
-    values = stats::setNames(list(time, status), names), outcome = outcome,
+    values = stats::setNames(list(time, status), names),
+    outcome = causes$outcome %||% outcome,
     text = new_outcome_text(
-      "survival", text, time_unit(names[1], response$name),
-      "Beta hazards about each cell's Kaplan-Meier curve"
+      "survival", paste(c(text, causes$reading), collapse = "; "),
+      time_unit(names[1], response$name),
+      if (is.null(outcome$settings$cause)) {
+        "Beta hazards about each cell's Kaplan-Meier curve"
+      } else {
+        "Dirichlet hazards about each cell's Aalen-Johansen curve"
+      }
     )
   )
 }
@@ -136,7 +162,7 @@ tie_times <- function(time, horizon) {
 check_outcome_rows.harm_survival <- function(outcome, rows, amend) {
   horizon <- outcome$settings$horizon
   time <- tie_times(rows$values[[1]], horizon)
-  event <- rows$values[[2]] == 1
+  event <- rows$values[[2]] > 0
   sorted <- order(rows$cell, time, !event, method = "radix")
   last <- sorted[cumsum(tabulate(rows$cell))]
   reach <- ifelse(event[last], Inf, time[last])
@@ -159,7 +185,8 @@ check_outcome_rows.harm_survival <- function(outcome, rows, amend) {
       "The largest horizon allowed is {value_text(largest)}:"
     }
   ), fix = if (largest > 0) {
-    amend(outcome = call("outcome_survival", horizon = largest))
+    outcome$settings$horizon <- largest
+    amend(outcome = outcome_call(outcome))
   })
 }
 

@@ -9,7 +9,8 @@
 #' @return A list of `outcome`; `reading`, from `read_outcome()`; `labels`, a
 #'   named list of results of `read_labels()`; `numeric`, a logical vector:
 #'   which of them were numbers?; `weight`, `count` and `cluster`, each a
-#'   vector or `NULL`; and `notes`, a character vector.
+#'   vector or `NULL`; `number`, the row numbers in the data; and `notes`, a
+#'   character vector.
 #' @noRd
 usable_rows <- function(frame, outcome, na_action) {
   response <- frame$response
@@ -19,6 +20,7 @@ usable_rows <- function(frame, outcome, na_action) {
   clusters <- lapply(frame$design$cluster, function(x) {
     read_labels(x, "cluster")$code
   })
+  rows$number <- response$rows
   rows$weight <- weights[[1]]
   rows$count <- counts[[1]]
   rows$cluster <- unlist(clusters, use.names = FALSE)
@@ -91,6 +93,7 @@ keep_rows <- function(rows, keep) {
   rows$labels <- lapply(rows$labels, function(labels) {
     drop_unused(list(code = labels$code[keep], levels = labels$levels))
   })
+  rows$number <- rows$number[keep]
   rows$weight <- rows$weight[keep]
   rows$count <- rows$count[keep]
   rows$cluster <- rows$cluster[keep]

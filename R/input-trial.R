@@ -6,27 +6,34 @@
 #' @param columns A named list of quosures, as in `formula_frame()`.
 #' @param na_action A function, its name, or `NULL` for the option.
 #' @param typed A call: the user's, with its arguments named.
+#' @param design `NULL`, or a list of the `formula` to read in place of the
+#'   user's, and `lay_out(usable, frame)`, in place of `lay_out_cells()`.
 #' @return A list of `rows`, from `new_rows()`; `outcome`, as `read_outcome()`
 #'   settles it; and `text` and `origin`, for `new_marginals()`.
 #' @noRd
 read_trial_data <- function(formula, data, outcome, columns = list(),
                             na_action = NULL,
-                            typed = quote(harm_priority(data = data))) {
+                            typed = quote(harm_priority(data = data)),
+                            design = NULL) {
   check_formula(formula, data)
   amend <- function(...) amend_call(typed, formula, list(...))
   check_outcome(outcome)
   na_action <- check_na_action(na_action)
-  terms <- split_formula(formula, amend)
+  terms <- split_formula(design$formula %||% formula, amend)
   frame <- formula_frame(terms, data, columns)
   frame$response$amend <- amend
   usable <- usable_rows(frame, outcome, na_action)
-  layout <- lay_out_cells(usable)
+  layout <- if (is.null(design)) {
+    lay_out_cells(usable)
+  } else {
+    design$lay_out(usable, frame)
+  }
   outcome <- usable$reading$outcome
   check_outcome_rows(outcome, layout$rows, amend)
   kept <- portable_terms(terms, frame$data, frame$size)
   origin <- new_origin(
-    "formula", kept$arm, kept$groups, layout$group_values, usable$notes,
-    env = kept$env
+    "formula", kept$arm, kept$groups, layout$group_values,
+    c(usable$notes, layout$notes), env = kept$env
   )
   origin$response <- list(term = terms$response, outcome = outcome)
   text <- usable$reading$text

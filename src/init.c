@@ -12,6 +12,7 @@
 static const R_CallMethodDef routines[] = {
     /* clang-format off */
     ROUTINE(competing_draws, 3),
+    ROUTINE(choose, 3),
     ROUTINE(dominated, 2),
     ROUTINE(estimate, 2),
     ROUTINE(exact, 3),

@@ -7,6 +7,7 @@
 #include <Rinternals.h>
 
 SEXP call_competing_draws(SEXP source, SEXP request, SEXP host);
+SEXP call_choose(SEXP given, SEXP request, SEXP host);
 SEXP call_dominated(SEXP problem, SEXP host);
 SEXP call_estimate(SEXP problem, SEXP host);
 SEXP call_exact(SEXP problem, SEXP request, SEXP host);

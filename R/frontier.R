@@ -24,6 +24,9 @@
 #'   pointwise credible intervals, at up to 200 steps of each path and from up
 #'   to 10,000 draws: `score`, `step`, `harm`, `gain`, `harm_lower`,
 #'   `harm_upper`, `gain_lower`, `gain_upper`, and `truth` as before.
+#'
+#'   `$cv` is `NULL`, or the cross-validated gain (see [harm_policy()]) at 21
+#'   budgets: `score`, `harm`, `cv_gain`, `cv_gain_lower` and `cv_gain_upper`.
 #' @examples
 #' fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
 #' frontier <- harm_frontier(fit, baseline = "Ctr")

@@ -3,8 +3,8 @@
 # and those moves make one candidate policy. A small programme over the
 # candidates gives the next prices, and at the end their best mixture.
 #
-# A programme is a list, as hp_menu in src/prices.h: over moves `from`, `mass`,
-# `gain` and the rows of the matrix `use`; a `bound` for each column of `use`;
+# A programme is a list, as hp_programme in src/prices.h: over moves `from`,
+# `mass`, `gain` and the rows of the matrix `use`; a `bound` for each column of `use`;
 # and perhaps `block` and `cap`. No bound is negative, so to move nobody is
 # always allowed.
 

@@ -15,21 +15,42 @@
 #' case of the whole. So at the point estimates the budget always holds.
 #' `$optimal` says whether no other policy can gain more, which is known when:
 #' 1. no group has more than two arms;
-#' 2. each best arm dominates, and the measure of harm is a built-in one or the
-#'    outcome is binary;
+#' 2. each best arm dominates, and `harm` is `"expected"` or `"probability"` or
+#'    the outcome is binary;
 #' 3. the class is `dep_frechet()`, and each group has one baseline arm; or
 #' 4. the class is `dep_frechet()`, and `harm = "expected"`.
 #'
 #' The score `"cate"` moves cells to their best arm in order of gain, is charged
 #' the harm of the fit's first class, and is never called optimal.
 #'
-#' @section Uncertainty:
-#' A policy that spends its whole budget at the point estimates overspends it in
-#' about half of the posterior. `$prob_over_budget` is that probability.
-#' `confidence = 0.9` stops earlier on the same path, where it is at most 0.1,
-#' to within Monte Carlo error. In each draw the moves stay as chosen, even
-#' where the destination is then the worse arm. At most 100,000 of the fit's
-#' draws are used.
+#' @section The gain to expect:
+#' The data that choose a move also flatter it, so `$gain` is optimistic: it is
+#' positive even where no arm differs. `cv_gain`, in `glance()`, is the gain to
+#' expect in new patients. The whole choice is made again on nine tenths of the
+#' patients and scored on the rest, in up to 20 repeats. Where a fit has draws
+#' but no rows, as from a model, the information in the draws is split instead.
+#' The interval is for the true gain of the policy that was chosen. `cv_harm` is
+#' the worst-case harm, corrected likewise.
+#'
+#' They are `NA` for a fit without draws, and, with a warning, where over 5% of
+#' the patients moved go to or from a cell too small to split. [harm_validate()]
+#' then gives the same from held-out patients.
+#'
+#' @section Keeping the budget:
+#' A policy that spends its whole budget at the point estimates often overspends
+#' it in truth. `guarantee = 0.9` keeps the true worst-case harm within budget
+#' in at least 90% of trials, whatever the true laws. Each move is charged an
+#' upper limit of its harm, and all the limits hold at once. For unweighted
+#' counts they are Clopper-Pearson limits, and the rate is a theorem. Otherwise
+#' they come from the draws, and it is a large-sample result. Patients on an arm
+#' that had nobody at baseline are not moved. A policy for each patient needs
+#' `calibration`.
+#'
+#' `confidence = 0.9` is a statement about the posterior: it stops on the path
+#' where `$prob_over_budget`, the posterior probability of overspending, is 0.1.
+#' It takes no account of the moves having been chosen by the same data, so over
+#' repeated trials it can fail far more often. In each draw the moves stay as
+#' chosen. At most 100,000 of the fit's draws are used.
 #'
 #' @param fit A `harm_priority` object.
 #' @param budget A number, 0 or more: the most worst-case harm allowed, averaged
@@ -44,7 +65,11 @@
 #' @param score A string, one of the fit's scores; `NULL` is the first.
 #' @param confidence A number between 0 and 1, the posterior probability with
 #'   which the budget must hold; or `NULL`, to go by the point estimates.
-#' @param level A number between 0 and 1, for the credible intervals.
+#' @param level A number between 0 and 1, for the intervals.
+#' @param guarantee A number between 0 and 1, the share of trials in which the
+#'   budget must hold; or `NULL`.
+#' @param calibration A data frame of held-out patients, on which a guarantee is
+#'   to rest; see [harm_validate()].
 #' @param x,object A `harm_policy` object.
 #' @param n A whole number, or `Inf`: how many moves to print.
 #' @param row.names,optional Ignored; they belong to the generic.
@@ -59,6 +84,11 @@
 #'   * `optimal`: see below.
 #'   * `prob_over_budget`, `gain_interval`, `harm_interval`: from the posterior,
 #'     or `NA` for a fit without draws.
+#'   * `cv`: a list of the cross-validated `gain`, `gain_lower`, `gain_upper`
+#'     and `harm`, or of the `reason` that there are none. In `glance()` they
+#'     are `cv_gain`, `cv_gain_lower`, `cv_gain_upper` and `cv_harm`.
+#'   * `guarantee`: `NULL`, or a list with the `level`, and `harm_upper`, the
+#'     upper limit of harm.
 #'
 #'   `as.data.frame()` and `tidy()` give the transition, as `group`, `from`,
 #'   `to` and `prob`. Each cell that has patients at baseline has rows that sum
@@ -72,8 +102,8 @@
 #' policy
 #' tidy(policy)
 #'
-#' # Nine chances in ten that the budget holds
-#' glance(harm_policy(fit, budget = 0.05, baseline = "Ctr", confidence = 0.9))
+#' # A budget that holds in nine trials of ten
+#' glance(harm_policy(fit, budget = 0.05, baseline = "Ctr", guarantee = 0.9))
 #' @export
 harm_policy <- function(fit, budget, baseline = NULL, population = NULL,
                         score = NULL, confidence = NULL, level = 0.95,

@@ -9,9 +9,10 @@
 #' | Cells (arms within groups or patients) | 100,000,000 |
 #' | Cells with posterior ranks, or in a recovery study | 5,000 |
 #' | Arms | 1,000 |
+#' | Cells, and arms, with partial pooling | 5,000 and 100 |
 #' | Distinct outcome values, summed over cells | 100,000,000 |
 #' | The same, with posterior draws or in a recovery study | 2,000,000 |
-#' | Distinct values in one cell, for `harm = function(y)` | 2,000 |
+#' | Distinct values in one cell, for a transport problem | 2,000 |
 #' | Draws or replicates | 1,000,000,000 |
 #' | Entries (rows times columns) of one result | 200,000,000 |
 #' | Size of an outcome value | 1e100 |
@@ -23,6 +24,8 @@ size_limits <- list(
   cells = 1e8,
   ranked_cells = 5000,
   arms = 1000,
+  pooled_cells = 5000,
+  pooled_arms = 100,
   values = 1e8,
   drawn_values = 2e6,
   transport_values = 2000,
@@ -71,11 +74,6 @@ check_fit_size <- function(marginals, harm, drawn) {
     )
     check_size(
       length(law[["value"]]), "drawn_values", "distinct values to draw", round
-    )
-  }
-  if (harm$kind == "custom" && law$kind == "discrete") {
-    check_size(
-      max(law$size), "transport_values", "distinct values in a cell", round
     )
   }
 }

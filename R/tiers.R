@@ -38,7 +38,8 @@
 #' @return A `harm_tiers` object, which [plot.harm_tiers()] draws.
 #'   `as.data.frame()` and `tidy()` give the columns `score`, `group`, `arm`,
 #'   `tier`, `prob_best` and `settled`. `$draws` has the draws used for each
-#'   score, 0 where the result is exact.
+#'   score, 0 where the result is exact, and `$p_no_effect` is the fit's test
+#'   that no arm differs from another.
 #' @examples
 #' fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
 #' tiers <- priority_tiers(fit)
@@ -75,7 +76,8 @@ priority_tiers <- function(fit, alpha = 0.3, score = NULL,
     draws = vapply(by_score, `[[`, 1, "draws"),
     cell_names = cell_names(cells),
     # For the diagram, which could not show more cells.
-    edges = if (cell_count(fit) <= 300) lapply(by_score, `[[`, "edges")
+    edges = if (cell_count(fit) <= 300) lapply(by_score, `[[`, "edges"),
+    p_no_effect = no_effect_p(fit), dependence = fit$dependence
   )))
 }
 

@@ -5,11 +5,11 @@
 
 #include "prices.h"
 
-/* A solver passes one menu many times, so its numbers are taken as they come:
- * none of them can lead the core outside an array. */
-static const double *read_amounts(SEXP menu, const char *name,
+/* A solver passes one programme many times, so its numbers are taken as they
+ * come: none of them can lead the core outside an array. */
+static const double *read_amounts(SEXP programme, const char *name,
                                   R_xlen_t length) {
-  SEXP x = call_field(menu, name);
+  SEXP x = call_field(programme, name);
   call_require(TYPEOF(x) == REALSXP && XLENGTH(x) == length, name);
   return REAL_RO(x);
 }
@@ -29,16 +29,17 @@ SEXP call_choose(SEXP given, SEXP request, SEXP host) {
   const R_xlen_t blocks = Rf_xlength(call_field(given, "cap"));
   call_require(count < INT_MAX / 2 && uses > 0 && uses < INT_MAX / 2 &&
                    blocks < INT_MAX,
-               "menu");
-  hp_menu menu = {.count = (int)count,
-                  .from = call_integers(given, "from", count, 1, INT_MAX),
-                  .mass = read_amounts(given, "mass", count),
-                  .gain = read_amounts(given, "gain", count),
-                  .uses = (int)uses,
-                  .use = read_amounts(given, "use", count * uses)};
+               "programme");
+  hp_programme programme = {.count = (int)count,
+                            .from =
+                                call_integers(given, "from", count, 1, INT_MAX),
+                            .mass = read_amounts(given, "mass", count),
+                            .gain = read_amounts(given, "gain", count),
+                            .uses = (int)uses,
+                            .use = read_amounts(given, "use", count * uses)};
   if (blocks > 0) {
-    menu.block = call_integers(given, "block", count, 1, (int)blocks);
-    menu.cap = call_doubles(given, "cap", blocks, 0, INFINITY);
+    programme.block = call_integers(given, "block", count, 1, (int)blocks);
+    programme.cap = call_doubles(given, "cap", blocks, 0, INFINITY);
   }
   const char *names[] = {"total", "prob", "cap_price", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
@@ -47,8 +48,8 @@ SEXP call_choose(SEXP given, SEXP request, SEXP host) {
     choice.prob = new_zeros(out, 1, count);
     choice.cap_price = new_zeros(out, 2, blocks);
   }
-  hp_choose(&runner, &menu, call_doubles(request, "price", uses, 0, INFINITY),
-            choice);
+  hp_choose(&runner, &programme,
+            call_doubles(request, "price", uses, 0, INFINITY), choice);
   UNPROTECT(1);
   return out;
 }

@@ -11,8 +11,8 @@
 /* tools/register-routines.R writes this list. */
 static const R_CallMethodDef routines[] = {
     /* clang-format off */
-    ROUTINE(competing_draws, 3),
     ROUTINE(choose, 3),
+    ROUTINE(competing_draws, 3),
     ROUTINE(dominated, 2),
     ROUTINE(estimate, 2),
     ROUTINE(exact, 3),

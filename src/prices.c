@@ -110,20 +110,20 @@ static double spend_cap(const block *moves, double cap) {
 
 /* Without caps, any run of whole sources serves as a block, and a long one is
  * quicker. */
-static int block_end(const hp_menu *menu, int first) {
+static int block_end(const hp_programme *programme, int first) {
   enum { LONG_RUN = 512 };
-  if (menu->cap) {
-    return run_end(menu->block, first, menu->count);
+  if (programme->cap) {
+    return run_end(programme->block, first, programme->count);
   }
-  return menu->count - first > LONG_RUN
-             ? run_end(menu->from, first + LONG_RUN, menu->count)
-             : menu->count;
+  return programme->count - first > LONG_RUN
+             ? run_end(programme->from, first + LONG_RUN, programme->count)
+             : programme->count;
 }
 
-static block new_scratch(const hp_host *host, const hp_menu *menu) {
+static block new_scratch(const hp_host *host, const hp_programme *programme) {
   int longest = 0;
-  for (int first = 0, end; first < menu->count; first = end) {
-    end = block_end(menu, first);
+  for (int first = 0, end; first < programme->count; first = end) {
+    end = block_end(programme, first);
     longest = end - first > longest ? end - first : longest;
   }
   return (block){.worth = host->alloc(longest, sizeof(double)),
@@ -131,20 +131,21 @@ static block new_scratch(const hp_host *host, const hp_menu *menu) {
                  .edges = host->alloc(longest, sizeof(edge))};
 }
 
-static const double *use_column(const hp_menu *menu, int column, int first) {
-  return menu->use + (size_t)column * menu->count + first;
+static const double *use_column(const hp_programme *programme, int column,
+                                int first) {
+  return programme->use + (size_t)column * programme->count + first;
 }
 
-static void load_block(block *moves, const hp_menu *menu, int first,
+static void load_block(block *moves, const hp_programme *programme, int first,
                        const double *price) {
-  moves->count = block_end(menu, first) - first;
-  moves->from = menu->from + first;
-  moves->mass = menu->mass + first;
-  moves->harm = use_column(menu, 0, first);
+  moves->count = block_end(programme, first) - first;
+  moves->from = programme->from + first;
+  moves->mass = programme->mass + first;
+  moves->harm = use_column(programme, 0, first);
   for (int k = 0; k < moves->count; k++) {
-    double worth = menu->gain[first + k];
-    for (int j = 0; j < menu->uses; j++) {
-      worth -= price[j] * use_column(menu, j, first)[k];
+    double worth = programme->gain[first + k];
+    for (int j = 0; j < programme->uses; j++) {
+      worth -= price[j] * use_column(programme, j, first)[k];
     }
     moves->worth[k] = worth;
   }
@@ -158,22 +159,22 @@ static double total_of(const block *moves, const double *amount) {
   return sum;
 }
 
-void hp_choose(const hp_host *host, const hp_menu *menu, const double *price,
-               hp_choice out) {
-  block moves = new_scratch(host, menu);
-  for (int first = 0; first < menu->count; first += moves.count) {
-    load_block(&moves, menu, first, price);
+void hp_choose(const hp_host *host, const hp_programme *programme,
+               const double *price, hp_choice out) {
+  block moves = new_scratch(host, programme);
+  for (int first = 0; first < programme->count; first += moves.count) {
+    load_block(&moves, programme, first, price);
     const double harm = take_best(&moves);
-    if (menu->cap && harm > menu->cap[menu->block[first] - 1]) {
-      const int capped = menu->block[first] - 1;
-      const double slope = spend_cap(&moves, menu->cap[capped]);
+    if (programme->cap && harm > programme->cap[programme->block[first] - 1]) {
+      const int capped = programme->block[first] - 1;
+      const double slope = spend_cap(&moves, programme->cap[capped]);
       if (out.cap_price) {
         out.cap_price[capped] = slope;
       }
     }
-    out.total[0] += total_of(&moves, menu->gain + first);
-    for (int j = 0; j < menu->uses; j++) {
-      out.total[j + 1] += total_of(&moves, use_column(menu, j, first));
+    out.total[0] += total_of(&moves, programme->gain + first);
+    for (int j = 0; j < programme->uses; j++) {
+      out.total[j + 1] += total_of(&moves, use_column(programme, j, first));
     }
     if (out.prob) {
       memcpy(out.prob + first, moves.prob, moves.count * sizeof(double));

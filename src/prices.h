@@ -14,7 +14,7 @@ typedef struct {
   int uses;
   const double *use; /* count x uses */
   const double *cap; /* by block, or NULL */
-} hp_menu;
+} hp_programme;
 
 /* All start at 0, and the last two may be NULL. */
 typedef struct {
@@ -24,7 +24,7 @@ typedef struct {
 } hp_choice;
 
 /* Maximises gain less the price of the uses. Where that ties, patients stay. */
-void hp_choose(const hp_host *host, const hp_menu *menu, const double *price,
-               hp_choice out);
+void hp_choose(const hp_host *host, const hp_programme *programme,
+               const double *price, hp_choice out);
 
 #endif

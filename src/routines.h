@@ -6,8 +6,8 @@
 #define STRICT_R_HEADERS
 #include <Rinternals.h>
 
-SEXP call_competing_draws(SEXP source, SEXP request, SEXP host);
 SEXP call_choose(SEXP given, SEXP request, SEXP host);
+SEXP call_competing_draws(SEXP source, SEXP request, SEXP host);
 SEXP call_dominated(SEXP problem, SEXP host);
 SEXP call_estimate(SEXP problem, SEXP host);
 SEXP call_exact(SEXP problem, SEXP request, SEXP host);

@@ -35,7 +35,8 @@ markdown_heading <- function(text) {
 markdown_list <- function(items) {
   tags <- rlang::names2(items)
   tags <- ifelse(tags == "", "", paste0("**", markdown_text(tags), ":** "))
-  c(paste0("- ", tags, markdown_text(items)), "")
+  # Blank lines give the items the style of the body, not of a table's cells.
+  c(rbind(paste0("- ", tags, markdown_text(items)), ""))
 }
 
 #' @inheritParams say_table
@@ -46,9 +47,9 @@ markdown_table <- function(columns, caption) {
   # Pandoc shares out the page by the lengths of the rules.
   width <- mapply(function(text, name) {
     words <- unlist(strsplit(c(name, text), " ", fixed = TRUE))
-    max(min(max(nchar(text), 0), 20), min(max(nchar(words)), 30)) + 3
+    max(min(widest(text), 22), min(widest(words), 30)) + 2
   }, cells, names(columns))
-  rule <- strrep("-", 10 * width)
+  rule <- strrep("-", round(10 * width))
   left <- vapply(columns, is_text_column, TRUE)
   rule <- ifelse(left, paste0(":", rule), paste0(rule, ":"))
   rows <- Map(function(text, name, rule) {
@@ -58,4 +59,11 @@ markdown_table <- function(columns, caption) {
     paste("Table:", markdown_text(paste(caption, collapse = " "))), "",
     paste("|", do.call(paste, c(unname(rows), sep = " | ")), "|"), ""
   )
+}
+
+#' Roughly the room that the longest of some strings takes, in digits
+#' @param text A character vector.
+#' @noRd
+widest <- function(text) {
+  max(nchar(text, "width") + 0.5 * nchar(gsub("[^[:upper:]%]", "", text)), 0)
 }

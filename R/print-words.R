@@ -70,19 +70,28 @@ format_p <- function(p) {
   }
 }
 
+#' The endpoint's label, or `NULL` where that is just the formula's left side
+#' @param outcome A list from `new_outcome_text()`.
+#' @noRd
+endpoint_name <- function(outcome) {
+  label <- outcome[["label"]] %||% ""
+  if (!startsWith(outcome$text, paste0(label, ",")) && nzchar(label) &&
+        !startsWith(label, "cbind(")) {
+    label
+  }
+}
+
 #' The endpoint, and which way is better
 #' @param outcome A list from `new_outcome_text()`.
 #' @param better A string, or `NULL` where it is not yet known.
 #' @noRd
 outcome_fields <- function(outcome, better = NULL) {
-  label <- outcome[["label"]] %||% ""
-  # Without a name of its own, the label is the formula's left side.
-  named <- !startsWith(outcome$text, label) && !startsWith(label, "cbind(")
+  name <- endpoint_name(outcome)
   c(
-    Outcome = if (named) {
-      paste0(label, " (", outcome$text, ")")
-    } else {
+    Outcome = if (is.null(name)) {
       outcome$text
+    } else {
+      paste0(name, " (", outcome$text, ")")
     },
     Better = if (!is.null(better) && outcome$type == "binary") {
       paste0(

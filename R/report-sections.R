@@ -59,7 +59,7 @@ report_conclusion <- function(report) {
       markdown_paragraph(no_move_sentence)
     } else if (!noise) {
       markdown_paragraph(
-        "First in priority,", first_move_sentences(report$fit, report$moves)
+        "First in priority:", first_move_sentences(report$fit, report$moves)
       )
     },
     if (!is.null(report$policy)) {
@@ -101,7 +101,7 @@ policy_conclusion <- function(policy) {
       "is ", gain_fields(policy)[[1]], "."
     ),
     gain_verdict(policy),
-    if (is.null(policy[["guarantee"]])) budget_sentences(policy)[1]
+    budget_sentences(policy)
   )
 }
 
@@ -140,7 +140,7 @@ report_moves <- function(report) {
     markdown_moves(report$moves, table_wording(fit, report$score, 0.95), hidden),
     report_figure(
       autoplot(fit, type = "forest", score = report$score, n = report_rows),
-      "forest", report$folder, 2.4 + 0.25 * length(report$moves$gain),
+      "forest", report$folder, 2.2 + 0.22 * length(report$moves$gain),
       "The net gain of each move, beside its range of harm."
     )
   )
@@ -163,7 +163,7 @@ report_tiers <- function(report) {
     # More cells than this could not be read on one page.
     if (cell_count(report$fit) <= 40) {
       report_figure(
-        autoplot(tiers), "tiers", report$folder, min(2.4 + max(tiers$tier), 8),
+        autoplot(tiers), "tiers", report$folder, min(1.8 + 0.8 * max(tiers$tier), 8),
         "The arms in each tier."
       )
     },
@@ -213,7 +213,7 @@ report_policy <- function(policy) {
       markdown_paragraph(worst_group_sentence(policy, groups))
     },
     markdown_paragraph(limit_sentences(policy, report_rows)),
-    markdown_paragraph(budget_sentences(policy), optimal_sentence(policy))
+    markdown_paragraph(optimal_sentence(policy), budget_sentences(policy))
   )
 }
 

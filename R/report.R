@@ -45,8 +45,10 @@ harm_report <- function(fit, file, policy = NULL, overwrite = FALSE,
   folder <- tempfile("report")
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
+  byline <- paste(c(endpoint_name(fit$marginals$outcome), format(Sys.Date())),
+                  collapse = ", ")
   lines <- c(
-    paste("%", c(markdown_text(title), "", format(Sys.Date()))), "",
+    paste("%", c(markdown_text(title), "", markdown_text(byline))), "",
     report_body(fit, policy, folder)
   )
   draft <- convert_report(lines, format, folder)

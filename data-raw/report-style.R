@@ -23,10 +23,10 @@ styles <- c(
     <w:sz w:val="20"/><w:lang w:val="en-GB"/>
   </w:rPr></w:rPrDefault></w:docDefaults>',
   '<w:style w:type="paragraph" w:default="1" w:styleId="Normal">
-    <w:name w:val="Normal"/></w:style>',
+    <w:name w:val="Normal"/><w:pPr><w:spacing w:after="40"/></w:pPr></w:style>',
   paragraph("BodyText", "Body Text", before = 120),
   paragraph("FirstParagraph", "First Paragraph", before = 120),
-  paragraph("Compact", "Compact", 17, before = 30, after = 30),
+  paragraph("Compact", "Compact", 16, before = 30, after = 30),
   paragraph("Title", "Title", 36, font = heading),
   paragraph("Date", "Date", font = grey),
   paragraph(

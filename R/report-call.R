@@ -1,0 +1,13 @@
+#' A call as the report shows it: text, so that it holds no data or environment
+#' @param typed A call from `match.call()`.
+#' @param name A string, the name of the exported function.
+#' @noRd
+call_text <- function(typed, name) {
+  arguments <- as.list(typed)[-1]
+  arguments <- Map(argument_text, arguments, names(arguments))
+  lines <- deparse(as.call(c(as.name(name), arguments)), 200, nlines = 4)
+  if (length(lines) == 4) {
+    lines[4] <- "..."
+  }
+  paste(trimws(lines), collapse = " ")
+}

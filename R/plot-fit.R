@@ -36,7 +36,8 @@
 #'   `"scores"` then leaves out `"cate"`, whose points are those of the first.
 #'   `"forest"` takes one score, by default the first.
 #' @param n A whole number, or `Inf`: how many leading cells to show, or for
-#'   `"scores"` to label. `NULL` shows 30, and labels 8, or 3 on a density.
+#'   `"scores"` to label. `NULL` shows 30, or 14 in a forest with long labels,
+#'   and labels 8, or 3 on a density.
 #' @param ... Nothing: a further argument is an error.
 #' @return A ggplot.
 #' @seealso [plot.harm_tiers()], [plot.harm_policy()], [plot.harm_frontier()],
@@ -71,16 +72,17 @@ fit_plot <- function(fit, type, score, n) {
     type %||% if (fit$draws > 0) "ranks" else "scores", "type",
     c("ranks", "rankogram", "scores", "forest")
   )
+  n <- if (!is.null(n)) check_rows(n)
   if (type == "forest") {
-    return(forest_plot(fit, score, check_rows(n %||% 30)))
+    return(forest_plot(fit, score, n))
   }
   if (type == "scores") {
     scores <- choose_scores(fit, score %||% names(fit$dependence))
-    return(scores_plot(fit, scores, if (!is.null(n)) check_rows(n)))
+    return(scores_plot(fit, scores, n))
   }
   fit <- open_drawn(fit)
   scores <- choose_scores(fit, score)
-  rows <- leading_rows(fit, scores, check_rows(n %||% 30))
+  rows <- leading_rows(fit, scores, n %||% 30)
   switch(type,
     ranks = ranks_plot(fit, scores, rows),
     rankogram = rankogram_plot(fit, scores, rows)

@@ -3,12 +3,15 @@
 
 #' @param fit A `harm_priority` object.
 #' @param score Any object: the user's argument.
-#' @param n A number, the most moves to show.
+#' @param n A number or `NULL`, the most moves to show.
 #' @noRd
 forest_plot <- function(fit, score, n) {
   title <- "What a move to the group's best arm gains, and what it risks"
   score <- choose_scores(fit, score, several = FALSE)
   estimates <- point_estimates(fit, score)[[1]]
+  cells <- fit$marginals$cells
+  # Long labels need rows of two lines.
+  n <- n %||% if (has_long_labels(cells$arms, cells$groups)) 14 else 30
   from <- leading_cells(estimates, n)
   if (length(from) == 0) {
     return(empty_plot(title, no_move_sentence))
@@ -18,7 +21,7 @@ forest_plot <- function(fit, score, n) {
   moves$score <- score
   wording <- table_wording(fit, score, 0.95)
   panels <- in_order(c("table", "gain", "harm"))
-  text <- column_cells(forest_columns(moves, wording, fit$marginals$cells))
+  text <- column_cells(forest_columns(moves, wording, cells))
   text$panel <- panels[1]
   ggplot2::ggplot(moves, ggplot2::aes(y = .data$row, colour = .data$score)) +
     row_stripes(moves$row) +
@@ -38,7 +41,7 @@ forest_plot <- function(fit, score, n) {
       c(
         units_sentence(wording$units, "the patients who move"),
         paste0("Harm is ", harm_meaning, "."),
-        if (fit$draws > 0) "The intervals ignore that the data chose each move.",
+        if (fit$draws > 0) "Intervals ignore that the data chose each move.",
         score_caption(fit_score_labels(fit)[score]),
         hidden_sentence(sum(estimates$gain > 0) - length(from))
       )
@@ -52,8 +55,9 @@ forest_plot <- function(fit, score, n) {
 #' @noRd
 forest_columns <- function(moves, wording, cells) {
   lines <- if (nrow(moves) <= 8) 3 else if (nrow(moves) <= 14) 2 else 1
+  width <- if (lines == 1) 20 else 15
   arm <- function(label, observed, n) {
-    label <- level_labels(label, "arm", 14, lines, cells$arms)
+    label <- level_labels(label, "arm", width, lines, cells$arms)
     list(label, if (!anyNA(n)) {
       figures <- observed_figures(observed, n, wording)
       if (lines > 1) sub(", ", "\n", figures) else figures
@@ -66,7 +70,7 @@ forest_columns <- function(moves, wording, cells) {
   columns <- c(
     list(format_rank(moves$rank)),
     list(if (any(moves$group != "all")) {
-      level_labels(moves$group, "group", 14, lines, cells$groups)
+      level_labels(moves$group, "group", width, lines, cells$groups)
     }),
     arm(moves$arm, moves$observed, moves$n),
     arm(moves$best_arm, moves$best_observed, moves$best_n),
@@ -167,7 +171,8 @@ forest_panels <- function(units) {
     }
   )
   list(facet, ggplot2::scale_x_continuous(
-    n.breaks = 4, expand = ggplot2::expansion(c(0.05, 0.12)),
+    breaks = function(limits) pretty(limits, 2),
+    expand = ggplot2::expansion(c(0.05, 0.12)),
     guide = ggplot2::guide_axis(check.overlap = TRUE)
   ))
 }

@@ -102,10 +102,16 @@ frontier_subtitle <- function(paths, validated) {
   c(
     "Each path starts with the arm to leave first, not the best arm.",
     if (validated) {
-      "Thick: the gain to expect, cross-validated. Thin: in these data, optimistic."
+      paste(
+        "Thick line: the gain to expect, cross-validated.",
+        "Thin: the gain in these data, optimistic."
+      )
     },
     if (nlevels(paths$panel) > 1) {
-      "Compare within a panel: a kinder assumption counts less harm for the same policy."
+      paste(
+        "Compare within a panel: a kinder assumption counts less harm for the",
+        "same policy."
+      )
     }
   )
 }

@@ -87,9 +87,10 @@ makeContent.harm_fitted_text <- function(x) { # nolint: object_name_linter.
     )
     grid::pushViewport(grid::viewport(gp = font), recording = FALSE)
     on.exit(grid::popViewport(recording = FALSE))
+    wide <- grid::stringWidth(text$label)
     tall <- grid::stringHeight(text$label) + grid::unit(0.3, "char")
     all(
-      grid::convertWidth(grid::stringWidth(text$label), "npc", TRUE) <= x$room$x,
+      grid::convertWidth(wide, "npc", TRUE) <= x$room$x,
       grid::convertHeight(tall, "npc", TRUE) <= x$room$y
     )
   }

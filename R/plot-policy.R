@@ -157,7 +157,7 @@ policy_subtitle <- function(policy) {
       )
     },
     paste0(
-      "Harm, at worst: ", amount_text(totals$harm, units$harm, "worse off"),
+      "Harm, at worst: ", amount_text(totals$harm, units$harm, "harmed"),
       ". ", score_caption(fit_score_labels(policy$fit)[totals$score])
     )
   )

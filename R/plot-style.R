@@ -1,5 +1,5 @@
 # What the plots share: theme, colours and wording. Every size of text is
-# relative to the theme's, whose 10 points suit a figure 6.5 inches wide or more.
+# relative to the theme's, whose 10 points suit a width of 6.5 inches or more.
 
 #' The theme of every plot
 #' @param ... Theme elements that replace the usual ones.
@@ -165,10 +165,11 @@ amount_title <- function(what, unit) {
 #' @param units A list from `amount_units()`.
 #' @noRd
 amount_scales <- function(units) {
-  list(
-    if (is.null(units$harm)) ggplot2::scale_x_continuous(labels = format_percent),
-    if (is.null(units$gain)) ggplot2::scale_y_continuous(labels = format_percent)
+  axes <- list(
+    harm = ggplot2::scale_x_continuous(labels = format_percent),
+    gain = ggplot2::scale_y_continuous(labels = format_percent)
   )
+  axes[c(is.null(units$harm), is.null(units$gain))]
 }
 
 #' Breaks for an axis of ranks: 1, and round whole numbers

@@ -62,6 +62,13 @@ fold_labels <- function(labels, width, lines = 2, among = NULL) {
   ifelse(nchar(short) > width, wrap_text(short, width), short)
 }
 
+#' Are any labels so long that a plot should show fewer of them?
+#' @param arms,groups Character vectors.
+#' @noRd
+has_long_labels <- function(arms, groups) {
+  max(nchar(arms), nchar(groups)) > 14
+}
+
 #' Labels that are all numbers, with a word to say what they number
 #' @param labels A character vector.
 #' @param noun A string, `"arm"` or `"group"`.

@@ -8,10 +8,9 @@
 band_layout <- function(nodes, edges) {
   sizes <- tabulate(nodes$tier)
   place <- sequence(sizes) - 1
-  nodes$code <- ifelse(
-    is.na(nodes$cell), "",
-    paste0(nodes$tier, c("", letters)[place %/% 26 + 1], letters[place %% 26 + 1])
-  )
+  codes <- c(letters, t(outer(letters, letters, paste0)))
+  nodes$code <- paste0(nodes$tier, codes[place + 1])
+  nodes$code[is.na(nodes$cell) | place >= length(codes)] <- ""
   words <- relation_words(nodes, edges)
   nodes$note <- words$nodes
   lines <- most_lines(nodes$label)
@@ -67,42 +66,33 @@ relation_words <- function(nodes, edges) {
   }
   for (k in shown) {
     common <- colSums(!edges[tier == k, , drop = FALSE]) == 0
-    if (any(common)) {
-      links[k] <- paste0(
-        if (sum(tier == k) > 1) "Each outranks " else "Outranks ",
-        name_cells(common, nodes)
-      )
+    shared <- name_cells(common, nodes)
+    if (shared != "") {
+      verb <- if (sum(tier == k) > 1) "Each outranks" else "Outranks"
+      links[k] <- paste(verb, shared)
     }
+    verb <- if (shared != "") "also" else "outranks"
     for (node in which(nodes$tier == k & !is.na(nodes$cell))) {
-      more <- edges[nodes$cell[node], ] & !common
-      if (any(more)) {
-        verb <- if (any(common)) "also" else "outranks"
-        notes[node] <- wrap_text(paste(verb, name_cells(more, nodes)), 24)
-      }
+      more <- name_cells(edges[nodes$cell[node], ] & !common, nodes)
+      notes[node] <- if (more != "") wrap_text(paste(verb, more), 24) else ""
     }
   }
   list(tiers = links, nodes = notes)
 }
 
-#' Cells in few words, as "2b, 2d-f and tiers 3-5"
+#' Boxes and whole tiers in few words, as "2b, 2d-f and tiers 3-5"
 #' @param chosen A logical vector over all the cells.
 #' @inheritParams relation_words
 #' @noRd
 name_cells <- function(chosen, nodes) {
   tier <- attr(nodes, "tiers")
   whole <- setdiff(seq_len(max(tier)), tier[!chosen])
-  single <- which(chosen & !tier %in% whole)
-  coded <- which(nodes$cell %in% single)
+  coded <- which(chosen[nodes$cell] & !nodes$tier %in% whole)
   # The tier is added so that no run goes on into the next.
   cells <- runs(coded + nodes$tier[coded], nodes$code[coded], "^[0-9]+")
   tiers <- runs(whole, whole, "^$")
-  unseen <- length(single) - length(coded)
-  listed <- paste(collapse = ", ", c(
-    cells,
-    sprintf("tier%s %s", ifelse(grepl("-", tiers), "s", ""), tiers),
-    if (unseen > 0) paste(unseen, "not shown")
-  ))
-  sub(", ([^,]*)$", " and \\1", listed)
+  tiers <- sprintf("tier%s %s", ifelse(grepl("-", tiers), "s", ""), tiers)
+  sub(", ([^,]*)$", " and \\1", paste(c(cells, tiers), collapse = ", "))
 }
 
 #' Each run of consecutive numbers, by the labels of its ends

@@ -1,6 +1,6 @@
 # The boxes of a tier plot, before either type places them.
 
-#' One score's nodes: its cells by tier, and one for those that a tier leaves out
+#' One score's nodes: its cells by tier, and a count of those left out
 #' @param cells A data frame, that score's tiers.
 #' @param edges A logical matrix: does the row outrank the column? Or `NULL`.
 #' @param n,depth Numbers, as for [plot.harm_tiers()]; `n` may be `NULL`.
@@ -19,7 +19,8 @@ tier_nodes <- function(cells, edges, n, depth) {
   }
   by_tier <- utils::head(split(order(lead), cells$tier[order(lead)]), depth)
   sizes <- unname(lengths(by_tier))
-  n <- n %||% max(sum(colSums(outer(sizes, 1:18, pmin)) <= 32), 1)
+  boxes <- if (has_long_labels(cells$arm, cells$group)) 20 else 32
+  n <- n %||% max(sum(colSums(outer(sizes, 1:18, pmin)) <= boxes), 1)
   nodes <- cells[unlist(lapply(by_tier, utils::head, n)), ]
   nodes$label <- node_labels(nodes, cells)
   crowded <- which(sizes > n)
@@ -28,21 +29,21 @@ tier_nodes <- function(cells, edges, n, depth) {
   counts$label <- sprintf("%s more", format_count(sizes[crowded] - n))
   nodes <- rbind(nodes, counts)
   nodes$best <- !is.na(nodes$cell) & nodes$prob_best > 0.5
-  structure(nodes[order(nodes$tier), names(nodes) != "score"], tiers = cells$tier)
+  nodes <- nodes[order(nodes$tier), names(nodes) != "score"]
+  structure(nodes, tiers = cells$tier)
 }
 
 #' @param nodes,cells Data frames of tiers: the cells shown, and all of them.
 #' @noRd
 node_labels <- function(nodes, cells) {
-  # Few boxes can be wide.
-  width <- if (nrow(nodes) <= 16) 24 else 20
+  lines <- if (nrow(nodes) <= 12) 2 else 1
+  label <- function(noun) {
+    level_labels(nodes[[noun]], noun, 24, lines, unique(cells[[noun]]))
+  }
   paste0(
-    level_labels(nodes$arm, "arm", width, 2, unique(cells$arm)),
-    ifelse(nodes$cycle, "*", ""), ifelse(nodes$settled, "", " (?)"),
-    if (any(cells$group != "all")) {
-      groups <- level_labels(nodes$group, "group", width, 2, unique(cells$group))
-      paste0("\nin ", groups)
-    }
+    label("arm"), ifelse(nodes$cycle, "*", ""),
+    ifelse(nodes$settled, "", " (?)"),
+    if (any(cells$group != "all")) paste0("\nin ", label("group"))
   )
 }
 

@@ -165,7 +165,7 @@ tiers_caption <- function(tiers, nodes, type, last, titles) {
     if (any(nodes$best)) "Dashed box: probably the best arm in its group.",
     if (!all(nodes$settled, na.rm = TRUE)) "(?) The tier is not settled.",
     if (any(nodes$cycle, na.rm = TRUE)) "* On a cycle.",
-    if (anyNA(nodes$arm)) "Crowded tiers show their leading cells.",
+    if (anyNA(nodes$arm)) "Crowded tiers show and compare their leading cells.",
     if (max(nodes$tier) < last) {
       paste("The top", max(nodes$tier), "of up to", last, "tiers are shown.")
     }

@@ -2,6 +2,6 @@
 library(harmpriority)
 fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
 ggplot2::ggsave(
-  "man/figures/tiers.png", plot(priority_tiers(fit, score = "frechet")),
-  width = 8, height = 3.6, dpi = 130, bg = "white"
+  "man/figures/tiers.png", plot(priority_tiers(fit)),
+  width = 7, height = 5, dpi = 130, bg = "white"
 )

@@ -25,7 +25,7 @@ test_that("paths share a panel only where harm is counted alike", {
   plot <- plot(harm_frontier(plot_example()))
   panels <- unique(plot$data[c("score", "panel")])
   expect_equal(as.character(panels$score), c("frechet", "nonnegative", "cate"))
-  expect_equal(as.character(panels$panel), c("frechet", "nonnegative", "frechet"))
+  expect_equal(as.integer(panels$panel), c(1, 2, 1))
   expect_match(plot_says(plot), "Compare within a panel")
 })
 

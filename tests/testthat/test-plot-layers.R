@@ -1,6 +1,7 @@
 test_that("text shrinks to fit its room, and no further", {
   size <- function(width, height) {
-    text <- data.frame(x = 0:1, y = 0, label = c("Wide words", "i"), width, height)
+    text <- data.frame(x = 0:1, y = 0, width, height)
+    text$label <- c("Wide words", "i")
     plot <- ggplot2::ggplot() + fitted_text(text, 1) +
       ggplot2::coord_cartesian(0:1, 0:1, expand = FALSE) +
       ggplot2::theme_void(base_size = 20)

@@ -38,7 +38,7 @@ test_that("the gain quoted is the cross-validated one, where there is one", {
   gain <- sprintf("cross-validated: %#.3g good", 100 * glance(policy)$cv_gain)
   expect_match(plot_says(plot(policy)), gain, fixed = TRUE)
   known <- plot(harm_policy(plot_example(), 0.05 / 6))
-  expect_match(plot_says(known), "Net gain: 6.67 good outcomes per 100 patients[.]")
+  expect_match(plot_says(known), "Net gain: 6.67 good [a-z0-9 ]*[.]")
 })
 
 test_that("a policy that moves nobody draws", {

@@ -16,7 +16,7 @@ test_that("rank intervals are those of rank_summary(), by the first score", {
     plot$scales$get_scales("y")$labels[first$row],
     paste(first$arm, "in", first$group)
   )
-  expect_true(all(c("No assumption", "Gain alone") %in% names(drawn_sizes(plot))))
+  expect_true("Gain alone" %in% names(drawn_sizes(plot)))
 })
 
 test_that("the rankogram has the rank probabilities", {

@@ -49,7 +49,8 @@ test_that("all text grows with the theme's, given the room", {
   )
   larger <- ggplot2::theme(text = ggplot2::element_text(size = 20))
   for (plot in plots) {
-    expect_equal(drawn_sizes(plot + larger, 40, 30), 2 * drawn_sizes(plot, 20, 15))
+    usual <- drawn_sizes(plot, 20, 15)
+    expect_equal(drawn_sizes(plot + larger, 40, 30), 2 * usual)
   }
 })
 

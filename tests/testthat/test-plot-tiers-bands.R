@@ -47,12 +47,13 @@ test_that("a whole tier that outranks the rest needs one arrow and no notes", {
   expect_equal(plot$data$note, character(5))
 })
 
-test_that("cells without a box are counted, and many boxes get two letters", {
+test_that("cells without a box are not named, and many boxes get two letters", {
   edges <- diag(30) < 0
   edges[1, 2:28] <- TRUE
   plot <- plot(tiers_with(edges), n = 2)
   expect_equal(
-    layers_of(plot, "GeomSegment")[[1]]$label, "Outranks 27 not shown"
+    layers_of(plot, "GeomSegment")[[1]]$label,
+    "Each outranks some of the next tier"
   )
   codes <- plot(tiers_with(edges), n = Inf)$data$code
   expect_equal(codes[27:29], c("2z", "2aa", "2ab"))

@@ -5,7 +5,7 @@ test_that("the lines lead to just the cells that no other path reaches", {
   lines <- layers_of(plot, "GeomPath")[[1]]
   starts <- lines[!duplicated(lines$link), ]
   ends <- lines[!duplicated(lines$link, fromLast = TRUE), ]
-  at <- function(points, x, y) which(abs(points$x - x) + abs(points$y - y) < 1e-9)
+  at <- function(table, x, y) which(abs(table$x - x) + abs(table$y - y) < 1e-9)
   follow <- function(x, y) {
     unlist(lapply(at(starts, x, y), function(link) {
       node <- at(nodes, ends$x[link], ends$y[link])

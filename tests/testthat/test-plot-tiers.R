@@ -23,7 +23,8 @@ test_that("I-SPY2 is legible at 7 by 5 inches, and no theme gives it axes", {
   plot <- plot(priority_tiers(fit_ispy2(draws = 500)))
   sizes <- drawn_sizes(plot)
   expect_gte(min(sizes[plot$data$label]), 7)
-  expect_setequal(names(drawn_sizes(plot + ggplot2::theme_minimal())), names(sizes))
+  minimal <- drawn_sizes(plot + ggplot2::theme_minimal())
+  expect_setequal(names(minimal), names(sizes))
 })
 
 test_that("the plot says whether the ranking may be noise", {

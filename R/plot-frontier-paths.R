@@ -179,7 +179,6 @@ validated_layers <- function(cv, banded) {
   if (!is.null(cv)) {
     list(
       if (banded) gain_band(cv, "cv_gain_lower", "cv_gain_upper"),
-      ggplot2::geom_hline(yintercept = 0, linewidth = 0.3, colour = "grey70"),
       ggplot2::geom_path(
         ggplot2::aes(y = .data$cv_gain, linetype = .data$score), cv,
         linewidth = 1.1, show.legend = FALSE

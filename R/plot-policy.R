@@ -122,7 +122,7 @@ share_bars <- function(shares, cells, colour) {
     ) +
     ggplot2::scale_fill_manual(values = c("grey70", colour)) +
     ggplot2::scale_y_reverse(
-      breaks = rows, labels = row_labels(shares, cells), expand = c(0, 0),
+      breaks = rows, labels = cell_axis_labels(shares, cells), expand = c(0, 0),
       sec.axis = ggplot2::dup_axis(name = NULL, labels = values)
     ) +
     ggplot2::scale_x_continuous(

@@ -17,7 +17,7 @@ leading_rows <- function(fit, scores, n) {
   columns <- cell_columns(fit$marginals$cells, cells)
   list(
     table = table, cells = cells, titles = fit_score_labels(fit),
-    labels = row_labels(columns, fit$marginals$cells),
+    labels = cell_axis_labels(columns, fit$marginals$cells),
     note = c(
       paste0(
         "Rows are in order of median rank",

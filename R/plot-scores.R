@@ -28,7 +28,9 @@ scores_plot <- function(fit, scores, n) {
       size = 1.6, alpha = ifelse(points$label == "", 0.35, 1), shape = 16
     ) +
     label_layer(points, force = 6, force_pull = 0.3, box.padding = 0.3) +
-    ggplot2::expand_limits(x = c(0, if (all(points$harm == 0)) 1), y = 0) +
+    ggplot2::expand_limits(
+      x = c(0, if (all(points$harm == 0)) 1), y = c(0, 1.12 * max(points$gain))
+    ) +
     amount_scales(units) +
     score_scales(titles, scores, "none")$colour +
     ggplot2::facet_wrap(

@@ -205,13 +205,13 @@ choose_among <- function(score, known) {
 }
 
 #' One table from the columns that a function makes for each score
-#' @param parts A list, named by score.
-#' @param make A function of one part, which returns a list of columns.
+#' @param items A list, named by score.
+#' @param make A function of one item, which returns a list of columns.
 #' @param ... Further arguments of `make`.
 #' @noRd
-by_score <- function(parts, make, ...) {
-  table <- new_table(stack_columns(lapply(parts, make, ...), "score"))
-  table$score <- factor(table$score, names(parts))
+by_score <- function(items, make, ...) {
+  table <- new_table(stack_columns(lapply(items, make, ...), "score"))
+  table$score <- factor(table$score, names(items))
   table
 }
 

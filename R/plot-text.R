@@ -109,7 +109,7 @@ cell_labels <- function(group, arm, width = 22, cells = NULL, joint = " in ") {
 #' @param rows A list of `group` and `arm`.
 #' @inheritParams cell_labels
 #' @noRd
-row_labels <- function(rows, cells) {
+cell_axis_labels <- function(rows, cells) {
   if (length(rows$arm) > 14) {
     return(cell_labels(rows$group, rows$arm, 22, cells))
   }

@@ -89,8 +89,8 @@ name_cells <- function(chosen, nodes) {
   whole <- setdiff(seq_len(max(tier)), tier[!chosen])
   coded <- which(chosen[nodes$cell] & !nodes$tier %in% whole)
   # The tier is added so that no run goes on into the next.
-  cells <- runs(coded + nodes$tier[coded], nodes$code[coded], "^[0-9]+")
-  tiers <- runs(whole, whole, "^$")
+  cells <- name_runs(coded + nodes$tier[coded], nodes$code[coded], "^[0-9]+")
+  tiers <- name_runs(whole, whole, "^$")
   tiers <- sprintf("tier%s %s", ifelse(grepl("-", tiers), "s", ""), tiers)
   sub(", ([^,]*)$", " and \\1", paste(c(cells, tiers), collapse = ", "))
 }
@@ -100,7 +100,7 @@ name_cells <- function(chosen, nodes) {
 #' @param labels A vector of as many labels.
 #' @param prefix A string, the pattern that the second label of a run drops.
 #' @noRd
-runs <- function(at, labels, prefix) {
+name_runs <- function(at, labels, prefix) {
   first <- labels[!(at - 1) %in% at]
   last <- labels[!(at + 1) %in% at]
   paste0(first, ifelse(first == last, "", paste0("-", sub(prefix, "", last))))

@@ -19,37 +19,38 @@ effective_size <- function(draws) {
   series <- cbind(
     series, series[, -1, drop = FALSE] - series[, -length(rows), drop = FALSE]
   )
-  log_p <- independence_log_p(series)
-  suspects <- utils::head(order(log_p), min(8, sum(log_p < log(1e-4))))
+  evidence <- dependence_z(series)
+  suspects <- utils::head(order(-evidence), min(8, sum(evidence > 3.5)))
   # Normal scores keep a few outlying draws from passing for dependence.
   scores <- vapply(suspects, function(column) {
     stats::qnorm((rank(series[, column]) - 3 / 8) / (count + 1 / 4))
   }, numeric(count))
-  dependent <- which(independence_log_p(scores) < log(1e-7 / ncol(series)))
+  dependent <- which(dependence_z(scores) > 6)
   times <- vapply(dependent, function(k) correlation_time(scores[, k]), 1)
   max(count / max(times, 1), 1)
 }
 
 #' Test whether the means of runs of draws vary more than chance allows
 #' @param series A double matrix of draws by quantities.
-#' @return For each quantity, the least log p-value over some lengths of run.
+#' @return For each quantity, the greatest normal deviate over some lengths of
+#'   run, or 0.
 #' @noRd
-independence_log_p <- function(series) {
+dependence_z <- function(series) {
   count <- nrow(series)
   series <- series - rep(colMeans(series), each = count)
   total <- colSums(series^2)
-  log_p <- numeric(ncol(series))
+  z <- numeric(ncol(series))
   sums <- series
   for (run in 4^seq_len(log(count / 2, 4))) {
     runs <- count %/% run
     sums <- sums[seq_len(4 * runs), , drop = FALSE]
     sums <- matrix(.colSums(sums, 4, runs * ncol(series)), runs)
-    log_p <- pmin(log_p, na.rm = TRUE, stats::pbeta(
-      colSums(sums^2) / run / total, runs / 2, (count - 1 - runs) / 2,
-      lower.tail = FALSE, log.p = TRUE
-    ))
+    # For independent draws this is about chi-square over its degrees of
+    # freedom, whose cube root is close to normal.
+    ratio <- colSums(sums^2) / (run * runs) / (total / count)
+    z <- pmax(z, (ratio^(1 / 3) - 1) * sqrt(4.5 * runs), na.rm = TRUE)
   }
-  log_p
+  z
 }
 
 #' Draws for each independent one, by Geyer's (1992) initial monotone sequence

@@ -16,11 +16,7 @@ estimate_laws.harm_pooled <- function(estimator, rows, posterior = TRUE) {
   if (posterior && rows$replicates == 1) {
     fitted <- .Call(C_pooling_fit, problem, core_host())
     level <- fitted$mean
-    problem[c("centre", "precision")] <- fitted[c("centre", "precision")]
-    grid <- lapply(
-      fitted[c("tau_arm", "tau_cell", "weight")], `[`, fitted$weight > 1e-12
-    )
-    laws$posterior <- new_draw_source("harm_pooled_draws", c(problem, grid))
+    laws$posterior <- pooled_draw_source(problem, fitted)
     laws$posterior_text <- paste(
       "partially pooled,", pooling_text(estimator$pooling)
     )
@@ -101,6 +97,19 @@ normal_sites <- function(laws, rows) {
     origin = laws$law$mean - unit * centre, unit = unit, sd = sd,
     freedom = pmax(freedom, 1e-100), shared_sd = shared
   )
+}
+
+#' @param problem A list from `pooling_problem()`.
+#' @param fitted A list: the grid that the C code fitted to it.
+#' @noRd
+pooled_draw_source <- function(problem, fitted) {
+  nodes <- which(fitted$weight > 1e-6)
+  grid <- lapply(fitted[c("tau_arm", "tau_cell", "weight")], `[`, nodes)
+  if (problem$binary) {
+    problem$centre <- fitted$centre[, nodes]
+    problem$precision <- fitted$precision[, nodes]
+  }
+  new_draw_source("harm_pooled_draws", c(problem, grid))
 }
 
 #' @export

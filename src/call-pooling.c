@@ -33,11 +33,14 @@ static hp_pooling read_model(SEXP problem, const hp_host *host) {
   return model;
 }
 
-static hp_pooling_data read_data(SEXP problem, R_xlen_t length) {
+/* A binary outcome has `sets` sets of sites. */
+static hp_pooling_data read_data(SEXP problem, R_xlen_t length, R_xlen_t sets) {
+  const int binary = call_flag(problem, "binary");
+  const R_xlen_t sites = binary ? sets * length : length;
   hp_pooling_data data = {
-      .centre = call_doubles(problem, "centre", length, -most, most),
-      .precision = call_doubles(problem, "precision", length, 0, most)};
-  if (call_flag(problem, "binary")) {
+      .centre = call_doubles(problem, "centre", sites, -most, most),
+      .precision = call_doubles(problem, "precision", sites, 0, most)};
+  if (binary) {
     data.events = call_doubles(problem, "events", length, 0, most);
     data.non_events = call_doubles(problem, "non_events", length, 0, most);
   }
@@ -47,16 +50,15 @@ static hp_pooling_data read_data(SEXP problem, R_xlen_t length) {
 SEXP call_pooling_fit(SEXP problem, SEXP host) {
   const hp_host runner = call_host(host);
   const hp_pooling model = read_model(problem, &runner);
-  const hp_pooling_data data = read_data(problem, model.cells);
-  const char *names[] = {"mean",     "centre", "precision", "tau_arm",
-                         "tau_cell", "weight", ""};
+  const hp_pooling_data data = read_data(problem, model.cells, 1);
+  const char *names[] = {"mean", "tau_arm", "tau_cell", "weight", "centre", "precision", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   const hp_pooling_fit fit = {call_new_doubles(out, 0, model.cells, -1),
-                              call_new_doubles(out, 1, model.cells, -1),
-                              call_new_doubles(out, 2, model.cells, -1),
+                              call_new_doubles(out, 1, HP_GRID_NODES, -1),
+                              call_new_doubles(out, 2, HP_GRID_NODES, -1),
                               call_new_doubles(out, 3, HP_GRID_NODES, -1),
-                              call_new_doubles(out, 4, HP_GRID_NODES, -1),
-                              call_new_doubles(out, 5, HP_GRID_NODES, -1)};
+                              call_new_doubles(out, 4, model.cells, HP_GRID_NODES),
+                              call_new_doubles(out, 5, model.cells, HP_GRID_NODES)};
   hp_pooling_estimate(&runner, &model, data, fit);
   UNPROTECT(1);
   return out;
@@ -67,7 +69,7 @@ SEXP call_pooling_means(SEXP problem, SEXP host) {
   const hp_pooling model = read_model(problem, &runner);
   const R_xlen_t trials =
       Rf_xlength(call_field(problem, "centre")) / model.cells;
-  const hp_pooling_data data = read_data(problem, trials * model.cells);
+  const hp_pooling_data data = read_data(problem, trials * model.cells, 1);
   SEXP out = PROTECT(Rf_allocVector(REALSXP, trials * model.cells));
   hp_pooling_estimate_many(&runner, &model, data, trials, REAL(out));
   UNPROTECT(1);
@@ -80,7 +82,7 @@ SEXP call_pooling_draws(SEXP problem, SEXP request, SEXP host) {
   const R_xlen_t nodes = Rf_xlength(call_field(problem, "weight"));
   call_require(nodes > 0 && nodes <= HP_GRID_NODES, "weight");
   hp_pooling_posterior posterior = {
-      .data = read_data(problem, model.cells),
+      .data = read_data(problem, model.cells, nodes),
       .nodes = (int)nodes,
       .tau_arm = call_doubles(problem, "tau_arm", nodes, 0, most),
       .tau_cell = call_doubles(problem, "tau_cell", nodes, 0, most),

@@ -43,7 +43,7 @@ static void step_effect(const sampler *job, worker_state *state,
   double information = precision;
   for (int k = 0; k < count; k++) {
     events += data.events[cells[k]];
-    information += data.precision[cells[k]];
+    information += state->effects.precision[cells[k]];
   }
   const double width = 10 / sqrt(information);
   const double depth =
@@ -148,6 +148,10 @@ static void draw_one(const sampler *job, worker_state *state, size_t number,
   const int node = open_draw(job, state, number);
   if (job->spread) {
     draw_spreads(job, state, job->spread + at);
+  } else if (!factored) {
+    const size_t sites = (size_t)node * model->cells;
+    hp_effects_set_sites(&state->effects, posterior->data.centre + sites,
+                         posterior->data.precision + sites);
   }
   if (job->spread || !factored) {
     hp_effects_factor(&state->effects, (hp_tau){posterior->tau_arm[node],
@@ -210,7 +214,7 @@ static worker_state worker_new(const hp_host *host, const sampler *job) {
       .log_total = host->alloc(cells, sizeof(double)),
       .proposed = host->alloc(cells, sizeof(double)),
       .node = host->alloc(job->per_task, sizeof(int))};
-  hp_effects_set_sites(&state.effects, job->posterior->data);
+  hp_effects_set_sites(&state.effects, job->posterior->data.centre, job->posterior->data.precision);
   return state;
 }
 

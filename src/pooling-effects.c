@@ -25,10 +25,10 @@ hp_effects hp_effects_new(const hp_host *host, const hp_pooling *model) {
                       .inverse = host->alloc(arms * arms, size)};
 }
 
-void hp_effects_set_sites(hp_effects *effects, hp_pooling_data data) {
+void hp_effects_set_sites(hp_effects *effects, const double *centre, const double *precision) {
   const size_t bytes = effects->model->cells * sizeof(double);
-  memcpy(effects->centre, data.centre, bytes);
-  memcpy(effects->precision, data.precision, bytes);
+  memcpy(effects->centre, centre, bytes);
+  memcpy(effects->precision, precision, bytes);
 }
 
 static double dot(const double *x, const double *y, size_t count) {

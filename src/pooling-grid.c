@@ -5,6 +5,7 @@
 #include "pooling-sites.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { ROUGH_SIDE = 8, MOST_PASSES = 40 };
 
@@ -21,21 +22,20 @@ typedef struct {
 typedef struct {
   hp_effects effects;
   hp_pooling_data data;
-  const hp_host *host; /* to poll, or NULL on a worker */
+  /* NULL on a worker: a host to poll, and where each node's sites are kept. */
+  const hp_host *host;
+  const hp_pooling_fit *out;
   axis arm, cell;
   double log_density[HP_GRID_NODES], top;
-  /* Over cells: the means at one node; and sums over nodes, weighted by density
-   * over the top's, of those means and of the sites' natural parameters. */
-  double *mean, *sum_mean, *sum_pull, *sum_precision;
-  double mass;
+  double *mean; /* over cells, at one node */
+  /* Sums over nodes of the density over the top's, and of that times `mean`. */
+  double mass, *sum_mean;
 } grid;
 
 static grid grid_new(const hp_host *host, const hp_pooling *model) {
   return (grid){.effects = hp_effects_new(host, model),
                 .mean = host->alloc(model->cells, sizeof(double)),
-                .sum_mean = hp_zeros(host, model->cells, sizeof(double)),
-                .sum_pull = hp_zeros(host, model->cells, sizeof(double)),
-                .sum_precision = hp_zeros(host, model->cells, sizeof(double))};
+                .sum_mean = hp_zeros(host, model->cells, sizeof(double))};
 }
 
 /* Effects whose squares sum to `squares` can hold tau beyond its prior's range,
@@ -93,7 +93,7 @@ static void grid_open(grid *nodes, hp_pooling_data data, int side) {
   nodes->data = data;
   nodes->arm = axis_new(model->scale.arm, total / model->arms, squares, side);
   nodes->cell = axis_new(model->scale.cell, most, squares, side);
-  hp_effects_set_sites(&nodes->effects, data);
+  hp_effects_set_sites(&nodes->effects, data.centre, data.precision);
 }
 
 /* Sets the means at a node, and returns its log evidence. */
@@ -108,20 +108,24 @@ static double visit(grid *nodes, hp_tau tau, int settle) {
   return hp_effects_evidence(effects);
 }
 
-static void add_node(grid *nodes, double log_density) {
+static void add_node(grid *nodes, int node, double log_density) {
   const hp_effects *effects = &nodes->effects;
   const double top = fmax(nodes->top, log_density);
   const double kept = exp(nodes->top - top);
   const double weight = exp(log_density - top);
+  const size_t cells = effects->model->cells;
+  nodes->log_density[node] = log_density;
   nodes->top = top;
   nodes->mass = kept * nodes->mass + weight;
-  for (int cell = 0; cell < effects->model->cells; cell++) {
-    const double precision = weight * effects->precision[cell];
+  for (size_t cell = 0; cell < cells; cell++) {
     nodes->sum_mean[cell] =
         kept * nodes->sum_mean[cell] + weight * nodes->mean[cell];
-    nodes->sum_precision[cell] = kept * nodes->sum_precision[cell] + precision;
-    nodes->sum_pull[cell] =
-        kept * nodes->sum_pull[cell] + precision * effects->centre[cell];
+  }
+  if (nodes->host) {
+    const size_t bytes = cells * sizeof(double);
+    memcpy(nodes->out->centre + node * cells, effects->centre, bytes);
+    memcpy(nodes->out->precision + node * cells, effects->precision, bytes);
+    nodes->host->poll(nodes->host, -1);
   }
 }
 
@@ -138,13 +142,9 @@ static void sweep(grid *nodes, int settle) {
       const double log_density =
           arm->log_prior[i] + cell->log_prior[j] +
           visit(nodes, (hp_tau){arm->tau[i], cell->tau[j]}, settle);
-      nodes->log_density[i * cell->count + j] = log_density;
       arm->peak[i] = fmax(arm->peak[i], log_density);
       cell->peak[j] = fmax(cell->peak[j], log_density);
-      add_node(nodes, log_density);
-      if (nodes->host) {
-        nodes->host->poll(nodes->host, -1);
-      }
+      add_node(nodes, i * cell->count + j, log_density);
     }
   }
 }
@@ -167,6 +167,7 @@ void hp_pooling_estimate(const hp_host *host, const hp_pooling *model,
                          hp_pooling_data data, hp_pooling_fit out) {
   grid nodes = grid_new(host, model);
   nodes.host = host;
+  nodes.out = &out;
   grid_open(&nodes, data, HP_GRID_SIDE);
   int passes = 0;
   do {
@@ -174,8 +175,6 @@ void hp_pooling_estimate(const hp_host *host, const hp_pooling *model,
   } while (++passes < MOST_PASSES && narrow(&nodes));
   for (int cell = 0; cell < model->cells; cell++) {
     out.mean[cell] = nodes.sum_mean[cell] / nodes.mass;
-    out.precision[cell] = nodes.sum_precision[cell] / nodes.mass;
-    out.centre[cell] = nodes.sum_pull[cell] / nodes.sum_precision[cell];
   }
   for (int node = 0; node < HP_GRID_NODES; node++) {
     const int used = node < nodes.arm.count * nodes.cell.count;

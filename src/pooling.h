@@ -35,10 +35,10 @@ typedef struct {
 enum { HP_GRID_SIDE = 12, HP_GRID_NODES = HP_GRID_SIDE * HP_GRID_SIDE };
 
 typedef struct {
-  /* Over cells: the posterior mean of the rate or level, and the sites. */
-  double *mean, *centre, *precision;
+  double *mean; /* over cells: the posterior mean of the rate or level */
   /* Over HP_GRID_NODES nodes: tau, and its posterior probability. */
   double *tau_arm, *tau_cell, *weight;
+  double *centre, *precision; /* cells by nodes: the sites, where weight > 0 */
 } hp_pooling_fit;
 
 void hp_pooling_estimate(const hp_host *host, const hp_pooling *model,
@@ -49,7 +49,7 @@ void hp_pooling_estimate_many(const hp_host *host, const hp_pooling *model,
                               hp_pooling_data data, size_t trials,
                               double *mean);
 
-/* What draws are made from. */
+/* What draws are made from. A binary outcome has sites for each node. */
 typedef struct {
   hp_pooling_data data;
   int nodes;

@@ -19,7 +19,8 @@ read_causes <- function(outcome, response) {
   }
   kinds <- status_kinds(response$unfiltered[[2]], name)
   if (!settled) {
-    if (is.null(cause) && !has_several_events(x, kinds)) {
+    multi_state <- is.factor(x) && name == response$name
+    if (is.null(cause) && !multi_state && !has_several_events(x, kinds)) {
       return(NULL)
     }
     outcome$censoring <- find_censoring(x, kinds, name)
@@ -162,11 +163,8 @@ check_cause <- function(cause) {
 #' @noRd
 surv_states <- function(value) {
   states <- attr(value, "states")
-  code <- unclass(value)[, 2]
-  if (length(states) < 2) {
-    return(code)
-  }
   # survival takes the first level for the censoring, whatever it is called.
   first <- attr(value, "inputAttributes")$event$levels[1] %||% "censoring"
-  factor(code, seq(0, length(states)), make.unique(c(first, states)))
+  kinds <- make.unique(c(first, states))
+  factor(unclass(value)[, 2], seq_along(kinds) - 1, kinds)
 }

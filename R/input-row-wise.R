@@ -1,43 +1,55 @@
-#' Does a variable give each of some rows the same value alone as among others?
+#' Does a term give each row the same value in any company?
+#'
+#' Every row is tried among half of the others, chosen in two ways, which shows
+#' terms such as `ave(x, clinic)`. The extremes and a few more are tried alone.
 #' @param variable An expression.
 #' @param columns A list of the columns that it names.
 #' @param env An environment for its other names.
-#' @param failed A flag: the answer where a row alone gives an error.
+#' @param failed A flag: the answer where some rows alone give an error.
 #' @noRd
 is_row_wise <- function(variable, columns, env, failed = FALSE) {
   if (length(columns) == 0) {
     return(FALSE)
   }
-  firsts <- lapply(columns, first_of)
-  complete <- which(stats::complete.cases(list2DF(firsts)))
-  if (length(complete) < 3) {
+  firsts <- lapply(columns, function(x) if (is.matrix(x)) x[, 1] else x)
+  rows <- which(stats::complete.cases(list2DF(firsts)))
+  if (length(rows) < 3) {
     return(TRUE)
   }
   ends <- lapply(Filter(is.numeric, firsts), function(x) {
-    complete[c(which.min(x[complete]), which.max(x[complete]))]
+    c(which.min(x[rows]), which.max(x[rows]))
   })
-  spread <- complete[spread_evenly(length(complete), 200)]
-  rows <- unique(c(unlist(ends), spread))
-  value <- function(rows) {
-    values <- eval(variable, lapply(columns, take_rows, rows), env)
-    if (is.factor(values)) as.character(values) else unclass(values)
-  }
-  same_alone <- function(k) {
-    # Twice over, since some functions treat a single value as an argument.
-    alone <- take_rows(value(rep(rows[k], 2)), 1)
-    isTRUE(all.equal(as.vector(take_rows(many, k)), as.vector(alone)))
-  }
+  # Twice over, since some functions treat a single value as an argument.
+  alone <- lapply(c(unlist(ends), spread_evenly(length(rows), 12)), rep, 2)
+  all <- seq_along(rows)
+  halves <- list(all %% 2L == 0L, all <= length(rows) / 2)
+  companies <- c(alone, lapply(halves, which), lapply(halves, function(half) {
+    which(!half)
+  }))
+  value <- function(at) eval(variable, lapply(columns, take_rows, rows[at]), env)
   tryCatch(error = function(cause) failed, suppressWarnings({
-    many <- value(rows)
-    NROW(many) == length(rows) &&
-      all(vapply(seq_len(min(length(rows), 16)), same_alone, TRUE))
+    whole <- value(all)
+    NROW(whole) == length(rows) && all(vapply(companies, function(at) {
+      length(at) < 2 || same_values(take_rows(whole, at), value(at))
+    }, NA))
   }))
 }
 
-#' @param column A vector, or a matrix, whose first column is wanted.
+#' Are all the values of two columns the same, but for rounding?
+#' @param x,y Vectors or matrices.
+#' @param tolerance A number, relative to the largest value.
 #' @noRd
-first_of <- function(column) {
-  if (is.matrix(column)) column[, 1] else column
+same_values <- function(x, y, tolerance = 1e-8) {
+  plain <- function(x) as.vector(if (is.factor(x)) x else unclass(x))
+  x <- plain(x)
+  y <- plain(y)
+  if (identical(x, y)) {
+    return(TRUE)
+  }
+  is.numeric(x) && is.numeric(y) && identical(is.na(x), is.na(y)) && all(
+    x == y | abs(x - y) <= tolerance * max(0, abs(x[is.finite(x)])),
+    na.rm = TRUE
+  )
 }
 
 #' Up to `most` positions from 1 to `size`, evenly spread

@@ -29,18 +29,6 @@ read_arm_name <- function(arm, data) {
   unname(value)
 }
 
-#' @param arm A string, the arm's column.
-#' @param columns A character vector: the columns that the model uses.
-#' @noRd
-check_arm_in_model <- function(arm, columns) {
-  if (!arm %in% columns) {
-    raise_error("arms", c(
-      "The arm, {.field {arm}}, is not among the model's predictors.",
-      i = if (length(columns) > 0) "They are {list_some(columns, most = 12L)}."
-    ))
-  }
-}
-
 #' The arms that a model can predict under
 #' @param fitted A list from `new_fitted()`.
 #' @param recipe A recipe.
@@ -132,8 +120,8 @@ codes_or_labels <- function(levels) {
 #' @return An integer vector, or `NULL` if there is no arm column.
 #' @noRd
 current_arms <- function(arms, data) {
-  column <- data[[arms$name]]
-  if (!is.null(column)) {
+  if (isTRUE(arms$name %in% names(data))) {
+    column <- data[[arms$name]]
     match_values(column, as.character(arms$values), arms$labels, arms$name)
   }
 }

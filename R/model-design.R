@@ -52,6 +52,16 @@ design_matrix <- function(design, frame) {
   if (is.null(design$centre)) x else sweep(x, 2, design$centre)
 }
 
+#' The linear predictor of a fit's own rows, as a matrix
+#' @param predictor A list from `matrix_predictor()`.
+#' @param frame A model frame.
+#' @param offset A numeric vector over its rows, or `NULL`.
+#' @noRd
+frame_eta <- function(predictor, frame, offset = stats::model.offset(frame)) {
+  design_matrix(predictor$design, frame) %*% predictor$coefficients +
+    as.vector(offset %||% 0)
+}
+
 #' The directions in which the coefficients are not identified
 #' @param qr A `qr` object, the pivoted decomposition of the training design.
 #' @return A list of `scale`, the columns' sizes, and `basis`, orthonormal

@@ -4,21 +4,24 @@ no_draws_text <- "none, as no draws were asked for"
 #' Draw a model's parameters, or say why there are no draws
 #' @param fitted A list from `new_fitted()`.
 #' @param predictor A list, as in `read_patients()`.
-#' @param draws,seed Numbers, or `NULL` for the defaults.
+#' @param patients A list of patients.
+#' @param request A list with `draws` and `seed`: numbers, or `NULL`.
 #' @param separated A flag: does any cell rest on a separated coefficient?
 #' @param cells A whole number, how many cells there are.
 #' @return A list of `draws` (their number, perhaps 0), `text`, and what the
-#'   model has of `coefficients` and `cuts` (a row for each draw), `sd` and, for
-#'   a Bayesian fit, `which` of its draws to use.
+#'   predictor's `sum_block()` needs. For a matrix predictor that is
+#'   `coefficients` and perhaps `cuts`: any matrix has a row for each draw. `sd`
+#'   holds any draws of a residual SD, and `random` says if R's generator ran.
 #' @noRd
-sample_parameters <- function(fitted, predictor, draws, seed, separated,
+sample_parameters <- function(fitted, predictor, patients, request, separated,
                               cells) {
-  if (identical(draws, 0)) {
+  if (identical(request$draws, 0)) {
     return(list(draws = 0, text = no_draws_text))
   }
-  sample <- with_r_seed(seed, fitted$sampler(
-    draws,
-    separated = separated, held = predictor$bayesian$draws
+  sample <- with_r_seed(request$seed, fitted$sampler(
+    request$draws,
+    separated = separated, predictor = predictor,
+    patient = assign_arm(predictor, patients, 1L, 1L)
   ))
   if (is.character(sample)) {
     raise_message("no_posterior", c(
@@ -30,10 +33,6 @@ sample_parameters <- function(fitted, predictor, draws, seed, separated,
   check_size(
     cells, "ranked_cells", "cells with posterior draws",
     "Use `by` with fewer groups, or `draws = 0`."
-  )
-  check_size(
-    cells * sample$draws * law_width(predictor), "entries",
-    "stored draws", "Ask for fewer draws."
   )
   sample
 }
@@ -80,12 +79,32 @@ draw_coefficients <- function(draws, centre, covariance, sd = NULL, df = NULL) {
   ratio <- if (is.null(sd)) 1 else sqrt(df / stats::rchisq(draws, df))
   list(
     draws = draws, coefficients = noise * ratio + rep(centre, each = draws),
+    random = TRUE,
     sd = if (!is.null(sd)) sd * ratio,
     text = paste0(
       "normal draws of the model's coefficients",
       if (!is.null(sd)) ", with draws of its residual SD"
     )
   )
+}
+
+#' The same, where the last of the parameters are an ordinal model's cuts
+#' @param draws,covariance As in `draw_coefficients()`.
+#' @param predictor A list from `matrix_predictor()`.
+#' @noRd
+draw_ordinal <- function(draws, predictor, covariance) {
+  sample <- draw_coefficients(
+    draws, c(predictor$coefficients, predictor$cuts), covariance
+  )
+  if (is.character(sample)) {
+    return(sample)
+  }
+  slopes <- seq_along(predictor$coefficients)
+  cuts <- sample$coefficients[, -slopes, drop = FALSE]
+  # The cuts around a rare level can cross in a draw.
+  sample$cuts <- matrix(cuts[order(row(cuts), cuts)], nrow(cuts), byrow = TRUE)
+  sample$coefficients <- sample$coefficients[, slopes, drop = FALSE]
+  sample
 }
 
 #' A matrix whose cross-product is a covariance matrix, singular or not
@@ -100,4 +119,60 @@ covariance_root <- function(covariance) {
   parts <- eigen(covariance / tcrossprod(divisor), symmetric = TRUE)
   root <- parts$vectors %*% (t(parts$vectors) * sqrt(pmax(parts$values, 0)))
   root * rep(scale, each = length(scale))
+}
+
+#' The covariance of some parameters, with zeros for those that were not fitted
+#' @param model A fitted model.
+#' @param vcov Any object, as the user gave it: a matrix, a function of the
+#'   model, or `NULL`.
+#' @param estimates A named numeric vector, `NA` where not fitted.
+#' @param default A matrix over all or the fitted ones, for `vcov = NULL`.
+#' @noRd
+model_covariance <- function(model, vcov = NULL, estimates = model$coefficients,
+                             default = as.matrix(stats::vcov(model))) {
+  kept <- !is.na(estimates)
+  given <- if (is.null(vcov)) default else read_vcov(vcov, model, estimates)
+  if (nrow(given) > sum(kept)) {
+    given <- given[kept, kept]
+  }
+  covariance <- matrix(0, length(kept), length(kept))
+  covariance[kept, kept] <- given
+  covariance
+}
+
+#' The user's covariance matrix, over the fitted parameters in their order
+#' @param vcov,model,estimates As in `model_covariance()`.
+#' @noRd
+read_vcov <- function(vcov, model, estimates) {
+  if (is.function(vcov)) {
+    vcov <- with_context(vcov(model), "vcov", "{.arg vcov} failed on the model.")
+  }
+  given <- if (length(dim(vcov)) == 2) as.matrix(vcov)
+  if (!is.numeric(given) || nrow(given) != ncol(given)) {
+    refuse_argument(vcov, "vcov", "a square matrix, or a function giving one")
+  }
+  kept <- which(!is.na(estimates))
+  at <- if (!is.null(rownames(given))) {
+    match(names(kept), rownames(given))
+  } else if (nrow(given) == length(kept)) {
+    seq_along(kept)
+  } else if (nrow(given) == length(estimates)) {
+    kept
+  }
+  if (length(at) != length(kept) || anyNA(at)) {
+    raise_error("vcov", c(
+      "{.arg vcov} must have a row and a column for each parameter.",
+      i = "They are {list_some(names(kept), most = 12L)}."
+    ))
+  }
+  given <- unname(given[at, at, drop = FALSE])
+  scale <- tcrossprod(sqrt(abs(diag(given))))
+  if (!all(is.finite(given)) ||
+    any(abs(crossprod(covariance_root(given)) - given) > 1e-6 * scale)) {
+    raise_error("vcov", c(
+      "{.arg vcov} must be finite, symmetric and positive semi-definite.",
+      i = "With {.fn sandwich::vcovCL}, {.code fix = TRUE} makes it so."
+    ))
+  }
+  given
 }

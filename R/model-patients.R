@@ -42,7 +42,7 @@ read_by <- function(by, data) {
     refuse_argument(by, "by", wanted)
   }
   names(terms) <- vapply(terms, frame_name, "")
-  check_columns(as.character(Filter(is.symbol, terms)), data, "data")
+  check_columns(unlist(lapply(Filter(is.symbol, terms), all.vars)), data, "data")
   env <- environment(by) %||% baseenv()
   with_context(
     {
@@ -71,53 +71,8 @@ crossed_terms <- function(code) {
   }
 }
 
-#' How many patients each row stands for, and its weight in an average
-#' @param fitted A list from `new_fitted()`.
-#' @param data A data frame.
-#' @return A list of `size` and `weight`, or `NULL` if each row is one patient.
-#' @noRd
-count_patients <- function(fitted, data) {
-  if (is.null(fitted$trials) && is.null(fitted$weights)) {
-    return(NULL)
-  }
-  trials <- read_count(fitted$trials, data, environment(fitted$terms))
-  weights <- read_count(fitted$weights, data, environment(fitted$terms))
-  counts <- !isTRUE(fitted$sampled) &&
-    all(abs(weights - round(weights)) < 1e-8, na.rm = TRUE)
-  list(
-    size = trials * if (counts) round(weights) else 1, weight = trials * weights
-  )
-}
-
-#' @param code An expression, or `NULL`.
-#' @param data A data frame.
-#' @param env The environment of the model's formula.
-#' @noRd
-read_count <- function(code, data, env) {
-  if (is.null(code)) {
-    return(rep.int(1, nrow(data)))
-  }
-  count <- tryCatch(eval(code, data, env), error = function(cause) NULL)
-  if (!is.numeric(count) || length(count) != nrow(data)) {
-    raise_note("counts", paste(
-      "The model's counts or weights are not in the data, so its rows count",
-      "equally."
-    ))
-    return(rep.int(1, nrow(data)))
-  }
-  count <- unname(plain_numbers(count))
-  wrong <- which(count < 0 | is.infinite(count))
-  if (length(wrong) > 0) {
-    raise_error("counts", c(
-      "The model's counts and weights must be finite, and 0 or more.",
-      x = "In {.arg data}, row {list_some(wrong, FALSE)} is not."
-    ))
-  }
-  count
-}
-
 #' The rows of a data frame that a model can predict
-#' @param predictor A list, as in `new_fitted()`, with `recipe` and `arms`.
+#' @param predictor A list from `new_predictor()`, with `recipe` and `arms`.
 #' @param data A data frame.
 #' @param arg A string, its name.
 #' @param by A list from `read_by()`, or `NULL`.
@@ -182,46 +137,6 @@ read_model_groups <- function(by, arm, rows) {
   )
 }
 
-#' Number the distinct rows of some columns, in order of appearance
-#' @param columns A list of vectors, matrices and `NULL`s.
-#' @param rows A whole number, their length.
-#' @return A list of `id`, each row's number, and `first`, each number's row.
-#' @noRd
-distinct_rows <- function(columns, rows) {
-  key <- numeric(rows)
-  keys <- 1
-  for (x in unlist(lapply(columns, plain_columns), recursive = FALSE)) {
-    values <- unique(x)
-    if (length(values) == rows) {
-      return(list(id = seq_len(rows), first = seq_len(rows)))
-    }
-    code <- match(x, values) - 1
-    if (keys * length(values) < 2^53) {
-      key <- key + keys * code
-      keys <- keys * length(values)
-    } else {
-      # Doubles would no longer count exactly, so number the pairs afresh.
-      pair <- complex(real = key, imaginary = code)
-      key <- match(pair, pair) - 1
-      keys <- as.double(rows)
-    }
-  }
-  same <- match(key, key)
-  is_first <- same == seq_len(rows)
-  list(id = cumsum(is_first)[same], first = which(is_first))
-}
-
-#' @param x A vector, matrix, data frame or `NULL`.
-#' @return A list of vectors without a class.
-#' @noRd
-plain_columns <- function(x) {
-  if (length(dim(x)) == 2) {
-    lapply(seq_len(ncol(x)), function(j) unclass(x[, j, drop = TRUE]))
-  } else if (!is.null(x)) {
-    list(unclass(x))
-  }
-}
-
 #' The covariates of some profiles, with everyone on one arm
 #' @param predictor A list, as in `read_patients()`.
 #' @param patients A list of patients.
@@ -231,8 +146,8 @@ plain_columns <- function(x) {
 assign_arm <- function(predictor, patients, profiles, arm) {
   columns <- lapply(patients$columns, take_rows, profiles)
   arms <- predictor$arms
-  columns[[arms$name]] <- arms$values[rep.int(arm, length(profiles))]
-  columns
+  columns[arms$name] <- list(arms$values[rep.int(arm, length(profiles))])
+  new_table(columns, length(profiles))
 }
 
 #' Which profiles have every variable of the model, and finite?
@@ -244,7 +159,7 @@ complete_profiles <- function(predictor, patients) {
   rows <- patients$profiles
   columns <- assign_arm(predictor, patients, seq_len(rows), 1L)
   complete <- rep.int(TRUE, rows)
-  for (x in recipe_frame(recipe, columns, rows)) {
+  for (x in recipe_frame(recipe, columns)) {
     lacking <- is.na(x) | is.infinite(unclass(x))
     complete <- complete & !(if (is.matrix(x)) rowSums(lacking) else lacking)
   }

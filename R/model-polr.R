@@ -1,81 +1,72 @@
-# An ordinal model is read as P(Y > k) = inverse_link(eta - cuts[k]), so that a
-# binary model is the case of one cut, at 0. MASS::polr() models P(Y <= k),
-# which swaps its two asymmetric links.
+# MASS::polr() models P(Y <= k), not P(Y > k), which swaps its two asymmetric
+# links.
 polr_links <- c(
   logistic = "logit", probit = "probit", loglog = "cloglog",
   cloglog = "loglog", cauchit = "cauchit"
 )
 
-#' @param model A fit of class `polr`, from MASS.
-#' @param utility Any object, as the user gave it.
-#' @noRd
-read_polr <- function(model, utility) {
+#' @rdname model_laws
+#' @export
+model_laws.polr <- function(model, newdata, ..., utility = NULL, vcov = NULL) {
   check_installed("MASS", "Reading a polr fit")
-  utility <- read_polr_utility(utility, model$lev)
-  frame <- stats::model.frame(model)
+  check_class(model, "polr")
+  fitted_laws(read_polr(model, newdata, utility, vcov), newdata, ...)
+}
+
+#' @param model A fit of class `polr`, from MASS.
+#' @param data A data frame.
+#' @param utility,vcov Any objects, as the user gave them.
+#' @noRd
+read_polr <- function(model, data, utility = NULL, vcov = NULL) {
+  link <- polr_links[[model$method]]
+  design_of <- function(frame) {
+    stats::model.matrix(model$terms, frame, model$contrasts)
+  }
+  frame <- training_frame(model, data, function(frame) {
+    x <- design_of(frame)[, names(model$coefficients), drop = FALSE]
+    eta <- c(x %*% model$coefficients) + (stats::model.offset(frame) %||% 0)
+    prob <- level_chances(inverse_links[[link]](outer(eta, model$zeta, `-`)))
+    weights <- stats::model.weights(frame) %||% rep(1, nrow(frame))
+    same_values(model$fitted.values, prob, 1e-5) &&
+      same_values(model$n, sum(weights))
+  }, rownames(model$fitted.values))
   # The cuts stand in for the intercept, and aliased columns are left out of
   # the coefficients. Here both keep their columns, with coefficients of 0.
-  x <- stats::model.matrix(model$terms, frame, model$contrasts)
-  free <- match(names(model$coefficients), colnames(x))
+  x <- design_of(frame)
+  slopes <- c(model$coefficients, numeric())[colnames(x)]
+  free <- which(!is.na(slopes))
   design <- new_design(model$terms, model$contrasts, colnames(x))
   if (ncol(x) > length(free) + attr(model$terms, "intercept")) {
     design$aliasing <- find_aliasing(qr(x))
   }
-  detail <- paste(
-    "ordinal, with utilities",
-    list_some(paste(model$lev, "=", utility), quote = FALSE)
+  response <- model_response(model$terms, frame[[1]])
+  predictor <- matrix_predictor(
+    model, family_ordinal(response, model$lev, utility), design, slopes, link,
+    cuts = unname(model$zeta)
   )
-  predictor <- list(
-    family = "ordinal", link = polr_links[[model$method]], utility = utility,
-    outcome = model_outcome("ordinal", model$terms, NULL, model, detail),
-    coefficients = replace(numeric(ncol(x)), free, model$coefficients),
-    cuts = unname(model$zeta), design = design
-  )
-  covariance <- ordinal_covariance(
-    predictor, x, model$lp, stats::model.weights(frame) %||% 1, free
-  )
-  new_fitted(
-    predictor, model$terms, frame, model$xlevels,
-    weights = model$call$weights,
-    unsettled = separation_test(covariance, predictor$link, predictor$cuts),
-    sampler = function(draws, separated, ...) {
-      if (separated) {
-        return("the model shows separation")
-      }
-      draw_ordinal(draws, predictor, covariance)
+  weights <- stats::model.weights(frame)
+  covariance <- ordinal_covariance(predictor, x, model$lp, weights %||% 1, free)
+  given <- if (!is.null(vcov)) {
+    model_covariance(model, vcov, c(slopes, model$zeta))
+  }
+  sampler <- function(draws, separated, ...) {
+    if (separated) {
+      return("the model shows separation")
     }
+    draw_ordinal(draws, predictor, given %||% covariance)
+  }
+  new_fitted(
+    model, predictor, frame, sampler,
+    weights = new_count(model$call[["weights"]], weights),
+    unsettled = separation_test(covariance, link, predictor$cuts)
   )
-}
-
-#' @param utility Any object, as the user gave it.
-#' @param levels A character vector, the outcome's levels.
-#' @noRd
-read_polr_utility <- function(utility, levels) {
-  if (is.null(utility)) {
-    return(as.double(seq_along(levels)))
-  }
-  values <- check_number(
-    utility, "utility", -size_limits$magnitude, size_limits$magnitude,
-    several = TRUE
-  )
-  position <- if (is.null(names(utility))) {
-    seq_along(levels)
-  } else {
-    match_labels(levels, read_margin(names(utility), "value", "utility"))
-  }
-  if (length(values) != length(levels) || anyNA(position)) {
-    refuse_argument(
-      utility, "utility", paste("a number for each of", list_some(levels))
-    )
-  }
-  values[position]
 }
 
 #' The inverse of an ordinal model's expected information
 #'
 #' `vcov()` would refit a model that kept no Hessian, which fails away from its
 #' data, and its generalised inverse hides separation as a variance of 0.
-#' @param predictor A list, as in `new_fitted()`.
+#' @param predictor A list from `new_predictor()`.
 #' @param x A numeric matrix, the training design.
 #' @param eta,weights Numeric vectors over its rows.
 #' @param free An integer vector: the columns whose coefficients were fitted.
@@ -111,27 +102,4 @@ invert_information <- function(information) {
   scale <- tcrossprod(sqrt(pmax(diag(information), 1e-100)))
   parts <- eigen(information / scale, symmetric = TRUE)
   parts$vectors %*% (t(parts$vectors) / pmax(parts$values, 1e-14)) / scale
-}
-
-#' The chance of each level, from the chances of being above each cut
-#' @param above A numeric matrix with a column for each cut.
-#' @noRd
-level_chances <- function(above) {
-  pmax(cbind(1, above) - cbind(above, 0), 0)
-}
-
-#' @param draws A number, or `NULL` for the default.
-#' @param predictor A list, as in `new_fitted()`.
-#' @param covariance A matrix from `ordinal_covariance()`.
-#' @noRd
-draw_ordinal <- function(draws, predictor, covariance) {
-  sample <- draw_coefficients(
-    draws, c(predictor$coefficients, predictor$cuts), covariance
-  )
-  slopes <- seq_along(predictor$coefficients)
-  cuts <- sample$coefficients[, -slopes, drop = FALSE]
-  # The cuts around a rare level can cross in a draw.
-  sample$cuts <- matrix(cuts[order(row(cuts), cuts)], nrow(cuts), byrow = TRUE)
-  sample$coefficients <- sample$coefficients[, slopes, drop = FALSE]
-  sample
 }

@@ -1,38 +1,35 @@
-#' The parts of marginals that average the predicted laws within groups
-#' @param fitted,predictor,patients,predictions,request As in
-#'   `patient_marginals()`.
+#' Marginals that average the predicted laws within groups
+#' @param fitted,predictor,patients,request As in `patient_marginals()`.
 #' @noRd
-pooled_marginals <- function(fitted, predictor, patients, predictions,
-                             request) {
-  note_harmless_aliasing(predictor, predictions)
+pooled_marginals <- function(fitted, predictor, patients, request) {
+  family <- predictor$family
   pool <- pool_profiles(patients)
-  layout <- lay_out_groups(predictor, patients, predictions, pool, request)
-  sample <- sample_parameters(
-    fitted, predictor, request$draws, request$seed, layout$separated,
-    length(layout$slots$arm)
+  predictions <- predict_profiles(
+    predictor, patients, fitted$unsettled, if (family$averaged) pool
   )
-  law <- pooled_law(predictor, predictions$value, pool, layout$slots)
+  note_harmless_aliasing(predictor, predictions)
+  layout <- lay_out_groups(predictor, patients, predictions, pool, request)
+  slots <- layout$slots
+  sample <- sample_parameters(
+    fitted, predictor, patients, request, layout$separated, length(slots$arm)
+  )
+  law <- pooled_law(family, predictions$value, pool, slots)
   posterior <- if (sample$draws > 0) {
-    sample$centre <- mean(predictions$value)
-    averages <- average_draws(predictor, patients, pool, layout$slots, sample)
-    if (predictor$family == "normal") {
-      mixture_posterior(law, averages, sample$sd)
-    } else {
-      chance_posterior(predictor, averages)
-    }
+    sample$centre <- mean(predictions$value[1, ])
+    averages <- average_draws(predictor, patients, pool, slots, sample)
+    cell_source(family, averages, law, sample$sd)
   }
   outcome <- predictor$outcome
-  outcome$posterior <- sample$text
-  if (outcome$type == "normal") {
+  if (law$kind == "discrete" && outcome$type == "normal") {
     outcome$type <- "discrete"
   }
   origin <- new_origin(
     "model", as.symbol(predictor$arms$name), request$by$terms, layout$values,
     env = request$by$env
   )
-  list(
-    cells = layout$cells, law = law, posterior = posterior, outcome = outcome,
-    origin = origin
+  finish_marginals(
+    new_marginals(layout$cells, law, posterior, outcome, origin),
+    family, sample, request
   )
 }
 
@@ -47,19 +44,9 @@ pool_profiles <- function(patients) {
   list(group = group, share = weight / total[group])
 }
 
-#' Totals in row order, which spares the sort that `sum_by()` pays for
-#' @param x A numeric vector.
-#' @param bin An integer vector beside it, from 1 to `bins`.
-#' @param bins A whole number.
-#' @noRd
-sum_within <- function(x, bin, bins) {
-  total <- numeric(bins)
-  total[unique(bin)] <- rowsum(x, bin, reorder = FALSE)
-  total
-}
-
 #' Which arms are available in which groups
-#' @param predictor,patients,predictions,request As in `patient_marginals()`.
+#' @param predictor,patients,request As in `patient_marginals()`.
+#' @param predictions A list from `predict_profiles()`.
 #' @param pool A list from `pool_profiles()`.
 #' @return A list of `cells`; `slots`, the same cells numbered as the patients'
 #'   groups and the model's arms are; the grouping variables' `values`; and a
@@ -104,18 +91,16 @@ lay_out_groups <- function(predictor, patients, predictions, pool, request) {
 }
 
 #' The average of the predicted laws in each cell
-#' @param predictor A list, as in `read_patients()`.
+#' @param family A list from `new_family()`.
 #' @param value A matrix from `predict_profiles()`.
 #' @param pool A list from `pool_profiles()`.
 #' @param slots A list of cells, from `lay_out_groups()`.
 #' @noRd
-pooled_law <- function(predictor, value, pool, slots) {
+pooled_law <- function(family, value, pool, slots) {
   arms <- length(slots$arms)
-  if (predictor$family %in% c("binary", "ordinal")) {
-    slot <- rep((pool$group - 1L) * arms, each = arms) + seq_len(arms)
-    total <- rowsum(t(value) * rep(pool$share, each = arms), slot)
-    cell <- match((slots$group - 1L) * arms + slots$arm, sort(unique(slot)))
-    return(predicted_law(predictor, pmin(t(total[cell, , drop = FALSE]), 1)))
+  take <- function(units, arm) value[, (units - 1L) * arms + arm, drop = FALSE]
+  if (family$averaged) {
+    return(cell_laws(family, pmin(take(slots$group, slots$arm), 1)))
   }
   check_size(
     grid_points * length(slots$arm), "values", "outcome values",
@@ -124,16 +109,9 @@ pooled_law <- function(predictor, value, pool, slots) {
   members <- split(seq_along(pool$group), pool$group)
   offered <- split(slots$arm, slots$group)
   laws <- Map(members[names(offered)], offered, f = function(profiles, offer) {
-    atoms <- lapply(offer, function(arm) value[, (profiles - 1L) * arms + arm])
-    share <- pool$share[profiles]
-    if (predictor$family == "normal") {
-      mix_normals(atoms, share, predictor$sd)
-    } else {
-      mix_atoms(atoms, c(outer(quantile_masses(predictor$probs), share)))
-    }
+    mix_laws(family, lapply(offer, take, units = profiles), pool$share[profiles])
   })
   laws <- unlist(laws, recursive = FALSE, use.names = FALSE)
-  values <- lapply(laws, `[[`, "value")
-  probs <- lapply(laws, `[[`, "prob")
-  law_discrete(lengths(values), unlist(values), unlist(probs))
+  points <- stack_columns(laws)
+  law_discrete(lengths(lapply(laws, `[[`, "value")), points$value, points$prob)
 }

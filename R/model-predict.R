@@ -9,46 +9,38 @@ in_blocks <- function(positions, size) {
   })
 }
 
-#' How many numbers a family needs for one patient's law
-#' @param predictor A list, as in `new_fitted()`.
-#' @noRd
-law_width <- function(predictor) {
-  length(predictor$utility %||% predictor$probs %||% 1)
-}
-
-#' How many rows to predict at a time, for matrices of about 16 MB
-#' @param predictor A list, as in `new_fitted()`.
-#' @noRd
-block_rows <- function(predictor) {
-  2e6 / max(
-    predictor$bayesian$draws, NROW(predictor$coefficients), law_width(predictor)
-  )
-}
-
-#' Predict every profile under every arm
+#' Predict every profile under every arm, in blocks of about 16 MB
 #' @param predictor A list, as in `read_patients()`.
 #' @param patients A list of patients.
 #' @param unsettled A function from `separation_test()`, or `NULL`.
-#' @return A list of `value`, a matrix with a column for each arm of each
-#'   profile that holds a chance, a mean, levels' chances or quantiles; and
-#'   `flags`, a list of logical arms x profiles matrices for each of
-#'   `aliased`, `separated`, `clamped` and `crossed` that occurs.
+#' @param pool A list from `pool_profiles()` to average within, or `NULL`.
+#' @return A list of `value`, with a column for each arm of each profile, or of
+#'   each group of `pool`; and `flags`, a list of logical arms x profiles
+#'   matrices for those flags that occur.
 #' @noRd
-predict_profiles <- function(predictor, patients, unsettled = NULL) {
+predict_profiles <- function(predictor, patients, unsettled = NULL,
+                             pool = NULL) {
   arms <- length(predictor$arms$labels)
-  slots <- as.double(arms) * patients$profiles
+  width <- predictor$family$width
+  slots <- as.double(arms) * max(pool$group %||% patients$profiles)
   check_size(slots, "cells", "cells", "Take the rows in batches.")
   check_size(
-    slots * law_width(predictor), "values", "outcome values",
-    "Take the rows in batches."
+    slots * width, "values", "outcome values", "Take the rows in batches."
   )
-  value <- matrix(0, law_width(predictor), slots)
+  value <- matrix(0, width, slots)
   flags <- list()
-  for (block in in_blocks(seq_len(patients$profiles), block_rows(predictor))) {
+  for (block in in_blocks(seq_len(patients$profiles), 2e6 / predictor$span)) {
     for (arm in seq_len(arms)) {
       columns <- assign_arm(predictor, patients, block, arm)
-      laws <- predict_block(predictor, columns, length(block), unsettled)
-      value[, (block - 1L) * arms + arm] <- laws$value
+      laws <- predict_block(predictor, columns, unsettled)
+      if (is.null(pool)) {
+        value[, (block - 1L) * arms + arm] <- laws$value
+      } else {
+        group <- pool$group[block]
+        at <- (unique(group) - 1L) * arms + arm
+        shares <- t(matrix(laws$value, width)) * pool$share[block]
+        value[, at] <- value[, at] + t(rowsum(shares, group, reorder = FALSE))
+      }
       for (flag in names(Filter(any, laws$flags))) {
         if (is.null(flags[[flag]])) {
           flags[[flag]] <- matrix(FALSE, arms, patients$profiles)
@@ -60,95 +52,47 @@ predict_profiles <- function(predictor, patients, unsettled = NULL) {
   list(value = value, flags = flags)
 }
 
-#' The design and offset of some rows
-#' @param predictor A list, as in `read_patients()`, not Bayesian.
-#' @param columns A list from `assign_arm()`.
-#' @param rows A whole number, their length.
+#' Average each draw's predictions over the patients of each cell
+#' @param predictor,patients As in `predict_profiles()`.
+#' @param pool A list, as from `pool_profiles()`.
+#' @param cells A list of each cell's `group` and `arm`.
+#' @param sample A list, as in `sum_block()`.
+#' @return A list of `averages`, as the family has them.
 #' @noRd
-block_design <- function(predictor, columns, rows) {
-  frame <- recipe_frame(predictor$recipe, columns, rows)
-  list(
-    x = design_matrix(predictor$design, frame),
-    offset = frame_offset(predictor$recipe, frame)
+average_draws <- function(predictor, patients, pool, cells, sample) {
+  family <- predictor$family
+  height <- sample$draws * family$parts
+  size <- min(2e6 / predictor$span, 2e7 / height)
+  check_size(
+    height * length(cells$arm), "entries", "stored draws", "Ask for fewer draws."
   )
-}
-
-#' @param predictor,unsettled As in `predict_profiles()`.
-#' @param columns,rows As in `block_design()`.
-#' @return A list of `value`, numbers x rows, and `flags`, vectors over rows.
-#' @noRd
-predict_block <- function(predictor, columns, rows, unsettled) {
-  if (!is.null(predictor$bayesian)) {
-    value <- colMeans(expected_draws(predictor, columns, rows))
-    return(list(value = value, flags = list()))
-  }
-  design <- block_design(predictor, columns, rows)
-  eta <- design$x %*% predictor$coefficients + design$offset
-  known <- is_estimable(design$x, predictor$design$aliasing)
-  laws <- link_laws(predictor, eta)
-  check_predictions(laws$value)
-  if (!is.null(unsettled)) {
-    laws$flags$separated <- unsettled(design$x, drop(eta))
-  }
-  laws$flags <- c(lapply(laws$flags, `&`, known), list(aliased = !known))
-  laws
-}
-
-#' @param value A numeric vector or matrix of predictions.
-#' @noRd
-check_predictions <- function(value) {
-  if (anyNA(value) || max(value, -min(value)) > size_limits$magnitude) {
-    raise_error("model", c(
-      "The model's predictions are missing or too large for some rows.",
-      i = "Look for extreme covariates, and terms undefined under some arm."
-    ))
-  }
-}
-
-#' From linear predictors to laws
-#' @param predictor A list, as in `new_fitted()`.
-#' @param eta A numeric matrix with a row for each patient.
-#' @return A list, as from `predict_block()`.
-#' @noRd
-link_laws <- function(predictor, eta) {
-  inverse <- inverse_links[[predictor$link]]
-  switch(predictor$family,
-    normal = list(value = inverse(eta), flags = list()),
-    binary = {
-      chance <- inverse(drop(eta))
-      list(
-        value = pmin(pmax(chance, 0), 1),
-        flags = list(clamped = chance < -1e-9 | chance > 1 + 1e-9)
+  total <- matrix(0, height, length(cells$arm))
+  progress <- core_host("Averaging the draws")$progress
+  arms <- unique(cells$arm)
+  for (arm in arms) {
+    mine <- which(cells$arm == arm)
+    cell <- mine[match(pool$group, cells$group[mine])]
+    blocks <- in_blocks(order(cell, na.last = NA), size)
+    for (k in seq_along(blocks)) {
+      block <- blocks[[k]]
+      touched <- unique(cell[block])
+      total[, touched] <- total[, touched] + sum_block(
+        predictor, assign_arm(predictor, patients, block, arm), sample,
+        pool$share[block], match(cell[block], touched)
       )
-    },
-    ordinal = list(
-      value = t(level_chances(inverse(outer(drop(eta), predictor$cuts, `-`)))),
-      flags = list()
-    ),
-    quantile = {
-      check_predictions(eta)
-      sorted <- sort_quantiles(t(eta))
-      crossed <- seq_len(nrow(eta)) %in% sorted$crossed
-      list(value = sorted$quantiles, flags = list(crossed = crossed))
+      if (length(blocks) > 1) {
+        progress((match(arm, arms) - 1 + k / length(blocks)) / length(arms))
+      }
     }
-  )
-}
-
-#' The laws of some cells, from their predictions
-#' @param predictor A list, as in `new_fitted()`.
-#' @param value A matrix with a column for each cell, as in
-#'   `predict_profiles()`.
-#' @noRd
-predicted_law <- function(predictor, value) {
-  switch(predictor$family,
-    binary = law_binary(value),
-    normal = law_normal(value, rep.int(predictor$sd, length(value))),
-    ordinal = {
-      rising <- order(predictor$utility)
-      law_on_values(predictor$utility[rising], value[rising, , drop = FALSE])
-    },
-    quantile = law_from_quantiles(value, predictor$probs)
-  )
+  }
+  averages <- lapply(seq_len(family$parts), function(part) {
+    t(total[(part - 1) * sample$draws + seq_len(sample$draws), , drop = FALSE])
+  })
+  check_predictions(averages[[1]])
+  if (!family$moments) {
+    return(lapply(averages, pmin, 1))
+  }
+  list(averages[[1]] + sample$centre, pmax(averages[[2]] - averages[[1]]^2, 0))
 }
 
 #' Say which cells each flag touches
@@ -181,7 +125,7 @@ note_flags <- function(flags, groups, arms) {
 }
 
 #' Mention aliased coefficients that cost no cell
-#' @param predictor A list, as in `new_fitted()`.
+#' @param predictor A list from `new_predictor()`.
 #' @param predictions A list from `predict_profiles()`.
 #' @noRd
 note_harmless_aliasing <- function(predictor, predictions) {

@@ -10,11 +10,13 @@
 
 #' @param fitted A list from `new_fitted()`.
 #' @param data A data frame.
-#' @param arm A string, the arm's column.
+#' @param arm A string, the arm's column, which `data` may lack; or `NULL`.
 #' @noRd
-read_recipe <- function(fitted, data, arm) {
+read_recipe <- function(fitted, data, arm = NULL) {
+  columns <- union(names(data), arm)
   if (is.null(fitted$terms)) {
-    return(open_recipe(union(names(data), arm)))
+    # The model does not say which columns it uses.
+    return(list(variables = list(), columns = columns, env = baseenv()))
   }
   terms <- stats::delete.response(fitted$terms)
   written <- as.list(attr(terms, "variables"))[-1]
@@ -25,24 +27,43 @@ read_recipe <- function(fitted, data, arm) {
   names(variables) <- vapply(written, frame_name, "")
   variables[["(offset)"]] <- fitted$offset
   classes <- attr(fitted$terms, "dataClasses")
-  inputs <- split_inputs(
-    variables, environment(terms), c(names(data), arm), nrow(data)
-  )
+  inputs <- split_inputs(variables, environment(terms), columns, nrow(data))
+  variables <- lapply(variables, inline_members, inputs$env)
+  inputs <- split_inputs(variables, environment(terms), columns, nrow(data))
   recipe <- c(inputs, list(
     variables = variables, levels = fitted$levels,
     offsets = c(attr(terms, "offset"), which(names(variables) == "(offset)")),
     numeric = names(classes)[classes == "numeric"]
   ))
-  check_arm_in_model(arm, recipe$columns)
+  if (!all(arm %in% recipe$columns)) {
+    raise_error("arms", c(
+      "The arm, {.field {arm}}, is not among the model's predictors.",
+      i = if (length(recipe$columns) > 0) {
+        "They are {list_some(recipe$columns, most = 12L)}."
+      }
+    ))
+  }
   check_columns(setdiff(recipe$columns, arm), data, "data")
   make_row_wise(recipe, fitted, data)
 }
 
-#' The recipe of a model that does not say which columns it uses
-#' @param columns A character vector.
+#' Put the value of `a$b` in its place, so that the rest of `a` is not kept
+#' @param code Any expression.
+#' @param env An environment of constants.
 #' @noRd
-open_recipe <- function(columns) {
-  list(variables = list(), columns = columns, env = baseenv())
+inline_members <- function(code, env) {
+  if (!is.call(code)) {
+    return(code)
+  }
+  member <- rlang::is_call(code, c("$", "[[")) && is.symbol(code[[2]]) &&
+    (rlang::is_call(code, "$") || is.atomic(code[[3]]))
+  if (member && as.character(code[[2]]) %in% names(env)) {
+    return(eval(code, env))
+  }
+  for (i in which(vapply(as.list(code), is.call, NA))) {
+    code[i] <- list(inline_members(code[[i]], env))
+  }
+  code
 }
 
 #' The name that [stats::model.frame()] gives to a variable's column
@@ -63,7 +84,7 @@ frame_name <- function(variable) {
 split_inputs <- function(variables, env, columns, rows) {
   code <- as.call(c(quote(list), variables))
   used <- all.vars(code)
-  bare <- as.character(Filter(is.symbol, variables))
+  bare <- vapply(Filter(is.symbol, variables), as.character, "")
   others <- setdiff(used, c(columns, bare))
   constants <- Filter(
     function(x) !is.null(x) && (NROW(x) == 1 || NROW(x) != rows),
@@ -73,26 +94,11 @@ split_inputs <- function(variables, env, columns, rows) {
     unique(all.names(code)[!all.names(code) %in% used]), env,
     mode = "function", inherits = TRUE, ifnotfound = list(NULL)
   )
-  found <- c(constants, functions)
+  named <- c(constants, functions)
   list(
     columns = setdiff(used, names(constants)),
-    env = capture_variables(names(found), list2env(found, parent = emptyenv()))
+    env = capture_variables(names(named), list2env(named, parent = emptyenv()))
   )
-}
-
-#' @param columns A character vector of names.
-#' @param data A data frame.
-#' @param arg A string, its name.
-#' @noRd
-check_columns <- function(columns, data, arg) {
-  absent <- setdiff(columns, names(data))
-  if (length(absent) > 0) {
-    raise_error("column", c(
-      "{.arg {arg}} has no column {list_some(absent)}.",
-      i = "Its columns are {list_some(names(data), most = 12L)}.",
-      i = "Terms must name columns, as {.code age}, not {.code d$age}."
-    ))
-  }
 }
 
 #' Make every variable depend on its own row alone, or refuse it
@@ -108,22 +114,29 @@ make_row_wise <- function(recipe, fitted, data) {
       next
     }
     columns <- .subset(data, inputs)
-    # A Bayesian fit evaluates its own terms, so fixing them would do nothing.
-    if (is.null(fitted$predictor$bayesian) && !is_plain_factor(variable)) {
+    # Only a matrix predictor takes its terms from the recipe.
+    if (inherits(fitted$predictor, "harm_matrix") && !is_plain_factor(variable)) {
       fixed <- fix_summaries(variable, columns, recipe$env)
       if (!identical(fixed, variable)) {
         check_fixed(name, eval(fixed, columns, recipe$env), fitted$frame)
       }
       variable <- recipe$variables[[name]] <- fixed
     }
-    if (!is_row_wise(variable, columns, recipe$env)) {
-      raise_error("term", c(
-        "The term {.code {name}} does not depend on each row of data alone.",
-        i = "Store it as a column of {.arg data}, and refit the model."
-      ))
-    }
+    check_row_wise(name, variable, columns, recipe$env)
   }
   recipe
+}
+
+#' @param name A string, the variable's name.
+#' @param variable,columns,env As in `is_row_wise()`.
+#' @noRd
+check_row_wise <- function(name, variable, columns, env) {
+  if (!is_row_wise(variable, columns, env)) {
+    raise_error("term", c(
+      "The term {.code {name}} does not depend on each row of data alone.",
+      i = "Store it as a column of {.arg data}, and refit the model."
+    ))
+  }
 }
 
 #' @param variable Any expression.
@@ -168,156 +181,12 @@ fix_summaries <- function(code, columns, env) {
 check_fixed <- function(name, values, frame) {
   rounded <- function(x) if (is.numeric(x)) signif(unique(c(x)), 10) else x
   trained <- frame[[name]]
-  found <- all(trained %in% values) ||
+  seen <- all(trained %in% values) ||
     all(rounded(trained) %in% rounded(values))
-  if (!found) {
+  if (!seen) {
     raise_error("term", c(
       "The term {.code {name}} depends on the rows that the model was given.",
       i = "Pass those as {.arg data}, or store the term as a column and refit."
     ))
   }
-}
-
-#' Does a variable give each of some rows the same value alone as among others?
-#' @param variable An expression.
-#' @param columns A list of the columns that it names.
-#' @param env An environment for its other names.
-#' @param failed A flag: the answer where a row alone gives an error.
-#' @noRd
-is_row_wise <- function(variable, columns, env, failed = FALSE) {
-  if (length(columns) == 0) {
-    return(FALSE)
-  }
-  firsts <- lapply(columns, first_of)
-  complete <- which(stats::complete.cases(list2DF(firsts)))
-  if (length(complete) < 3) {
-    return(TRUE)
-  }
-  ends <- lapply(Filter(is.numeric, firsts), function(x) {
-    complete[c(which.min(x[complete]), which.max(x[complete]))]
-  })
-  spread <- complete[spread_evenly(length(complete), 200)]
-  rows <- unique(c(unlist(ends), spread))
-  value <- function(rows) {
-    values <- eval(variable, lapply(columns, take_rows, rows), env)
-    if (is.factor(values)) as.character(values) else unclass(values)
-  }
-  same_alone <- function(k) {
-    # Twice over, since some functions treat a single value as an argument.
-    alone <- take_rows(value(rep(rows[k], 2)), 1)
-    isTRUE(all.equal(as.vector(take_rows(many, k)), as.vector(alone)))
-  }
-  tryCatch(error = function(cause) failed, suppressWarnings({
-    many <- value(rows)
-    NROW(many) == length(rows) &&
-      all(vapply(seq_len(min(length(rows), 16)), same_alone, TRUE))
-  }))
-}
-
-#' @param column A vector, or a matrix, whose first column is wanted.
-#' @noRd
-first_of <- function(column) {
-  if (is.matrix(column)) column[, 1] else column
-}
-
-#' Up to `most` positions from 1 to `size`, evenly spread
-#' @param size,most Whole numbers.
-#' @noRd
-spread_evenly <- function(size, most) {
-  as.integer(round(seq(1, size, length.out = min(size, most))))
-}
-
-#' @param column A vector, matrix or data frame.
-#' @param rows An integer vector.
-#' @noRd
-take_rows <- function(column, rows) {
-  if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
-}
-
-#' The model frame of some rows
-#' @param recipe A recipe.
-#' @param columns A list of columns, from `conform_columns()`, and the arm's.
-#' @param rows A whole number, their length.
-#' @noRd
-recipe_frame <- function(recipe, columns, rows) {
-  frame <- lapply(recipe$variables, eval, columns, recipe$env)
-  for (name in intersect(names(recipe$levels), names(frame))) {
-    frame[[name]] <- conform_factor(frame[[name]], recipe$levels[[name]], name)
-  }
-  new_table(frame, rows)
-}
-
-#' The sum of a frame's offsets, for each row
-#' @param recipe A recipe.
-#' @param frame A data frame from `recipe_frame()`.
-#' @noRd
-frame_offset <- function(recipe, frame) {
-  offsets <- lapply(.subset(frame, recipe$offsets), as.double)
-  Reduce(`+`, offsets, numeric(nrow(frame)))
-}
-
-#' Give columns the types and levels that the model was fitted with
-#' @param recipe A recipe.
-#' @param columns A named list of columns.
-#' @noRd
-conform_columns <- function(recipe, columns) {
-  for (name in names(columns)) {
-    x <- columns[[name]]
-    if (name %in% names(recipe$levels)) {
-      columns[[name]] <- conform_factor(x, recipe$levels[[name]], name)
-    } else if (name %in% recipe$numeric) {
-      if (!holds_numbers(x)) {
-        raise_error("column", paste(
-          "The model takes {.field {name}} as numbers, but the column is",
-          "{describe(x)}."
-        ))
-      }
-      columns[[name]] <- if (is.object(x)) plain_numbers(x) else x
-    }
-  }
-  columns
-}
-
-#' A factor with a model's levels; a value that the model never saw is an error
-#' @param x An atomic vector.
-#' @param levels A character vector.
-#' @param name A string, the variable's name.
-#' @noRd
-conform_factor <- function(x, levels, name) {
-  if (is.factor(x) && identical(levels(x), levels)) {
-    attr(x, "contrasts") <- NULL
-    return(x)
-  }
-  code <- match_values(x, levels, levels, name)
-  class <- c(if (is.ordered(x)) "ordered", "factor")
-  structure(code, levels = levels, class = class)
-}
-
-#' The position of each value among a model's: as it is, or else by its label
-#' @param x Any object, a column.
-#' @param values,labels Character vectors: the model's values, and their labels.
-#' @param name A string, the column's name.
-#' @return An integer vector, `NA` where `x` is missing or blank.
-#' @noRd
-match_values <- function(x, values, labels, name) {
-  plain <- read_column(x, name)
-  key <- as.vector(unclass(plain))
-  first <- which(!duplicated(key))
-  code <- match(as.character(plain[first]), values)
-  loose <- which(is.na(code) & !is.na(key[first]))
-  if (length(loose) > 0) {
-    rest <- plain[first[loose]]
-    attr(rest, "labels") <- value_labels(x)
-    read <- read_labels(rest, name)
-    position <- match_labels(read$levels, labels)
-    unseen <- read$levels[is.na(position)]
-    if (length(unseen) > 0) {
-      raise_error("level", c(
-        "The model never saw {.field {name}} = {list_some(unseen)}.",
-        i = "It knows {list_some(labels)}. Leave out or recode the other rows."
-      ))
-    }
-    code[loose] <- position[read$code]
-  }
-  code[match(key, key[first])]
 }

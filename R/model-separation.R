@@ -9,8 +9,12 @@ binomial_separation <- function(model, link) {
     return(NULL)
   }
   # A perfect fit has no dispersion, which would hide its standard errors.
-  dispersion <- if (model$deviance < 1e-3) 1
-  is_wide <- separation_test(model_covariance(model, dispersion), link)
+  covariance <- if (model$deviance < 1e-3) {
+    model_covariance(model, default = stats::vcov(model, dispersion = 1))
+  } else {
+    model_covariance(model)
+  }
+  is_wide <- separation_test(covariance, link)
   used <- model$weights > 0
   if (!inherits(model$qr, "qr") || nrow(model$qr$qr) != sum(used)) {
     return(is_wide)
@@ -61,10 +65,11 @@ separation_test <- function(covariance, link, cuts = NULL) {
 #' model that is half of each in every cell, as under Jeffreys' prior.
 #' @param draws A number, or `NULL` for the default.
 #' @param model A binomial `glm`.
+#' @param x A numeric matrix, its design.
 #' @noRd
-draw_augmented <- function(draws, model) {
+draw_augmented <- function(draws, model, x) {
   kept <- !is.na(model$coefficients)
-  x <- stats::model.matrix(model)[, kept, drop = FALSE]
+  x <- x[, kept, drop = FALSE]
   size <- model$prior.weights
   y <- model$y %||% (model$fitted.values +
     model$residuals * model$family$mu.eta(model$linear.predictors))

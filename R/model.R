@@ -114,87 +114,15 @@ marginals_model <- function(model, data, arm, by = NULL, ...) {
 #' @export
 marginals_model.default <- function(model, data, arm, by = NULL, ...,
                                     extrapolate = FALSE, draws = NULL,
-                                    seed = NULL) {
-  if (is.null(epred_method(model))) {
-    refuse_model("There is no method for {describe(model)}.")
-  }
-  check_dots(...)
+                                    seed = NULL, utility = NULL, horizon = NULL,
+                                    vcov = NULL) {
   request <- read_request(data, rlang::enquo(arm), by, extrapolate, draws, seed)
-  model_marginals(read_bayesian(model), request)
-}
-
-# These fits also inherit from glm, whose method must not take them.
-#' @export
-marginals_model.stanreg <- marginals_model.default
-
-#' @rdname marginals_model
-#' @export
-marginals_model.lm <- function(model, data, arm, by = NULL, ...,
-                               extrapolate = FALSE, draws = NULL, seed = NULL) {
-  check_dots(...)
-  request <- read_request(data, rlang::enquo(arm), by, extrapolate, draws, seed)
-  model_marginals(read_glm(model), request)
-}
-
-#' @rdname marginals_model
-#' @export
-marginals_model.glm <- marginals_model.lm
-
-#' @rdname marginals_model
-#' @export
-marginals_model.gam <- function(model, data, arm, by = NULL, ...,
-                                extrapolate = FALSE, draws = NULL,
-                                seed = NULL) {
-  check_dots(...)
-  request <- read_request(data, rlang::enquo(arm), by, extrapolate, draws, seed)
-  model_marginals(read_gam(model), request)
-}
-
-#' @rdname marginals_model
-#' @export
-marginals_model.polr <- function(model, data, arm, by = NULL, ...,
-                                 utility = NULL, extrapolate = FALSE,
-                                 draws = NULL, seed = NULL) {
-  check_dots(...)
-  request <- read_request(data, rlang::enquo(arm), by, extrapolate, draws, seed)
-  model_marginals(read_polr(model, utility), request)
-}
-
-#' @rdname marginals_model
-#' @export
-marginals_model.rqs <- function(model, data, arm, by = NULL, ...,
-                                extrapolate = FALSE, draws = NULL,
-                                seed = NULL) {
-  check_dots(...)
-  request <- read_request(data, rlang::enquo(arm), by, extrapolate, draws, seed)
-  model_marginals(read_rq(model), request)
-}
-
-#' @export
-marginals_model.rq <- function(model, data, arm, by = NULL, ...) {
-  raise_error("model", c(
-    "{.arg model} must be fitted at a grid of quantiles, to give a whole law.",
-    i = "Refit it with, say, {.code tau = (1:50 - 0.5) / 50}."
-  ))
-}
-
-#' @export
-marginals_model.rq.process <- marginals_model.rq
-
-#' Refuse a model, and point to the route that any model can take
-#' @param problem A string, a cli template.
-#' @param env The environment in which it is interpolated.
-#' @noRd
-refuse_model <- function(problem, env = parent.frame()) {
-  raise_error("model", env = env, c(
-    "{.fn marginals_model} cannot read this model.",
-    x = problem,
-    i = paste(
-      "Predict each row under each arm yourself, and call",
-      "{.fn marginals_binary}, {.fn marginals_normal},",
-      "{.fn marginals_discrete} or {.fn marginals_quantile}."
-    )
-  ))
+  request$vcov <- !is.null(vcov)
+  options <- c(
+    with_context(list(...), "argument", "An argument could not be evaluated."),
+    Filter(Negate(is.null), list(utility = utility, horizon = horizon, vcov = vcov))
+  )
+  model_marginals(read_model(model, data, options), request)
 }
 
 #' Check the arguments that every method shares
@@ -216,67 +144,42 @@ read_request <- function(data, arm, by, extrapolate, draws, seed) {
   )
 }
 
-#' The marginals that a model gives for some patients
+#' The marginals that a model gives for some patients, with the notes raised
 #' @param fitted A list from `new_fitted()`, not yet evaluated.
 #' @param request A list from `read_request()`.
 #' @noRd
 model_marginals <- function(fitted, request) {
-  fitted <- with_context(
-    fitted, "model", "{.arg model} is damaged, or lacks a part that is needed."
-  )
   notes <- character()
-  parts <- withCallingHandlers(
+  marginals <- withCallingHandlers(
     with_context(
       apply_model(fitted, request),
       "model", "{.arg model} could not predict the rows of {.arg data}."
     ),
     harmpriority_note = function(note) notes <<- c(notes, note$text)
   )
-  parts$origin$notes <- notes
-  do.call(new_marginals, parts)
+  marginals$origin$notes <- notes
+  marginals
 }
 
 #' @param fitted,request As in `model_marginals()`.
-#' @return A list of the arguments of `new_marginals()`.
 #' @noRd
 apply_model <- function(fitted, request) {
   predictor <- fitted$predictor
-  predictor$recipe <- read_recipe(fitted, request$data, request$arm)
-  predictor$arms <- read_model_arms(fitted, predictor$recipe, request)
+  recipe <- predictor$recipe <- read_recipe(fitted, request$data, request$arm)
+  check_workspace(fitted, recipe, request$data)
+  data <- request$data <- blank_unseen_levels(fitted, recipe, request$data)
+  predictor$arms <- read_model_arms(fitted, recipe, request)
   patients <- read_patients(
-    predictor, request$data, "data", request$by,
-    count_patients(fitted, request$data)
+    predictor, data, "data", request$by, count_patients(fitted, recipe, data)
   )
-  note_dropped(nrow(request$data) - length(patients$row), "a missing value")
+  note_dropped(nrow(data) - length(patients$row), "a missing value")
   patients <- drop_uncounted(patients)
-  if (!is.null(predictor$bayesian)) {
-    predictor$bayesian$draws <- count_held_draws(predictor, patients)
-  }
-  predictions <- predict_profiles(predictor, patients, fitted$unsettled)
-  if (is.null(request$by)) {
-    patient_marginals(fitted, predictor, patients, predictions, request)
+  note_population(fitted, data, patients$row)
+  marginals <- if (is.null(request$by)) {
+    patient_marginals(fitted, predictor, patients, request)
   } else {
-    pooled_marginals(fitted, predictor, patients, predictions, request)
+    pooled_marginals(fitted, predictor, patients, request)
   }
-}
-
-#' Give a message whose first line also goes in the printout
-#' @param kind A string, the last part of the message's class.
-#' @param text A string of plain text, a whole sentence.
-#' @param advice A string of plain text, or `NULL`.
-#' @noRd
-raise_note <- function(kind, text, advice = NULL) {
-  rlang::signal("", "harmpriority_note", text = text)
-  raise_message(kind, c("{text}", i = if (!is.null(advice)) "{advice}"))
-}
-
-#' @param rows A number: how many rows were dropped.
-#' @param reason A string to follow "with".
-#' @noRd
-note_dropped <- function(rows, reason) {
-  if (rows > 0) {
-    raise_note("dropped", paste0(
-      "Dropped ", count_of(rows, "row"), " with ", reason, "."
-    ))
-  }
+  marginals$origin$design <- model_design(fitted, patients, names(data))
+  marginals
 }

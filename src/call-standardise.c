@@ -18,8 +18,8 @@ static const double *read_finite(SEXP request, const char *name,
   return call_doubles(request, name, (R_xlen_t)length, -DBL_MAX, DBL_MAX);
 }
 
-/* R hands over a block of rows at a time, small enough to need no polling. */
-SEXP call_standardise(SEXP request) {
+SEXP call_standardise(SEXP request, SEXP settings) {
+  const hp_host host = call_host(settings);
   const size_t rows = read_size(request, "rows", 1);
   const size_t columns = read_size(request, "columns", 0);
   const size_t cells = read_size(request, "cells", 1);
@@ -46,7 +46,7 @@ SEXP call_standardise(SEXP request) {
 
   SEXP sum = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)(each * cells)));
   memset(REAL(sum), 0, each * cells * sizeof(double));
-  hp_standardise(&design, &model, REAL(sum));
+  hp_standardise(&host, &design, &model, REAL(sum));
   UNPROTECT(1);
   return sum;
 }

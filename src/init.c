@@ -32,7 +32,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(recover, 3),
     ROUTINE(route, 3),
     ROUTINE(slopes, 1),
-    ROUTINE(standardise, 1),
+    ROUTINE(standardise, 2),
     ROUTINE(tally, 3),
     /* clang-format on */
     {NULL, NULL, 0}};

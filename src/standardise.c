@@ -1,129 +1,100 @@
-#include "standardise.h"
+#include "standardise-body.h"
 
-#include <math.h>
+#include <string.h>
 
-/* Draws are taken a batch at a time. A fixed length lets compilers vectorise
-   the loops, and keeps a batch's coefficients in cache over all the rows. */
-enum { BATCH = 64 };
-
-static const double root_half = 0.70710678118654752440;
-static const double inverse_pi = 0.31830988618379067154;
-
-static double inverse_link(hp_link link, double eta) {
-  switch (link) {
-  case HP_LINK_LOG:
-    return exp(eta);
-  case HP_LINK_INVERSE:
-    return 1 / eta;
-  case HP_LINK_LOGIT:
-    return 1 / (1 + exp(-eta));
-  case HP_LINK_PROBIT:
-    return 0.5 * erfc(-eta * root_half);
-  case HP_LINK_CLOGLOG:
-    return -expm1(-exp(eta));
-  case HP_LINK_LOGLOG:
-    return exp(-exp(-eta));
-  case HP_LINK_CAUCHIT:
-    return atan2(1, -eta) * inverse_pi;
-  default:
-    return eta;
-  }
-}
-
-/* y += a x, over `size` <= BATCH elements. */
-static inline void add_multiple(double *restrict y, double a,
-                                const double *restrict x, size_t size) {
-  if (size == BATCH) {
-    for (size_t d = 0; d < BATCH; d += 4) {
-      y[d] += a * x[d];
-      y[d + 1] += a * x[d + 1];
-      y[d + 2] += a * x[d + 2];
-      y[d + 3] += a * x[d + 3];
-    }
-  } else {
-    for (size_t d = 0; d < size; d++)
-      y[d] += a * x[d];
-  }
-}
-
-/* One row's linear predictor in `size` draws from `first`. */
-static void linear_predictor(const hp_design *design,
-                             const hp_model_draws *model, size_t row,
-                             size_t first, size_t size, double *restrict eta) {
-  const double *x = design->x + row * design->columns;
-  for (size_t d = 0; d < BATCH; d++)
-    eta[d] = design->offset[row];
-  for (size_t j = 0; j < design->columns; j++) {
-    /* Most of a design with factors is zero. */
-    if (x[j] != 0)
-      add_multiple(eta, x[j], model->beta + j * model->draws + first, size);
-  }
-}
-
-static void add_chances(hp_link link, const double *eta, const double *cut,
-                        double share, size_t size, double *restrict sum) {
-  for (size_t d = 0; d < size; d++) {
-    const double chance = inverse_link(link, eta[d] - cut[d]);
-    sum[d] += share * (chance < 0 ? 0 : chance > 1 ? 1 : chance);
-  }
-}
-
-/* add_chances() for a full batch under the logit link, with one call of exp().
-   The more patients, the closer their draws lie, and within `near` of the first
-   the [6/6] Pade approximant of exp() is exact to rounding. */
-static void add_logistic(const double *restrict eta, const double *restrict cut,
-                         double share, double *restrict sum) {
-  const double near = 0.5, first = eta[0] - cut[0], odds_against = exp(-first);
-  double gap[BATCH], chance[BATCH];
-  for (size_t d = 0; d < BATCH; d++) {
-    const double g = eta[d] - cut[d] - first, g2 = g * g;
-    const double even = 665280 + g2 * (75600 + g2 * (840 + g2));
-    const double odd = g * (332640 + g2 * (10080 + g2 * 42));
-    gap[d] = g;
-    chance[d] = (even + odd) / (even + odd + odds_against * (even - odd));
-  }
-  for (size_t d = 0; d < BATCH; d++) {
-    if (fabs(gap[d]) > near)
-      chance[d] = inverse_link(HP_LINK_LOGIT, eta[d] - cut[d]);
-  }
-  add_multiple(sum, share, chance, BATCH);
-}
-
-static void add_moments(const hp_model_draws *model, const double *eta,
-                        double share, size_t size, double *restrict sum) {
-  for (size_t d = 0; d < size; d++) {
-    const double gap = inverse_link(model->link, eta[d]) - model->centre;
-    sum[d] += share * gap;
-    sum[model->draws + d] += share * gap * gap;
-  }
-}
+typedef struct {
+  hp_tile tile[HP_MAX_THREADS];
+  hp_add_rows *add_rows;
+  double *sum;
+} job;
 
 size_t hp_standardise_parts(const hp_model_draws *model) {
   return model->moments ? 2 : model->cuts;
 }
 
-void hp_standardise(const hp_design *design, const hp_model_draws *model,
-                    double *sum) {
+/* Copies a tile's draws of some parameters. The last draw fills a short tile.
+ */
+static void load(const hp_tile *tile, size_t first, const double *from,
+                 size_t parameters, double *to) {
+  const size_t draws = tile->model->draws;
+  for (size_t j = 0; j < parameters; j++) {
+    for (size_t d = first; d < first + HP_TILE; d++) {
+      *to++ = tile->unit * from[j * draws + (d < draws ? d : draws - 1)];
+    }
+  }
+}
+
+static void sum_tile(void *data, size_t task, int worker) {
+  const job *work = data;
+  const hp_tile *tile = &work->tile[worker];
+  const hp_design *design = tile->design;
+  const hp_model_draws *model = tile->model;
   const size_t draws = model->draws, parts = hp_standardise_parts(model);
-  double eta[BATCH];
-  for (size_t first = 0; first < draws; first += BATCH) {
-    const size_t size = draws - first < BATCH ? draws - first : BATCH;
-    for (size_t row = 0; row < design->rows; row++) {
-      const double share = design->share[row];
-      double *out =
-          sum + (size_t)(design->cell[row] - 1) * parts * draws + first;
-      linear_predictor(design, model, row, first, size, eta);
-      if (model->moments) {
-        add_moments(model, eta, share, size, out);
-        continue;
-      }
-      for (size_t k = 0; k < parts; k++) {
-        const double *cut = model->cut + k * draws + first;
-        if (model->link == HP_LINK_LOGIT && size == BATCH)
-          add_logistic(eta, cut, share, out + k * draws);
-        else
-          add_chances(model->link, eta, cut, share, size, out + k * draws);
+  const size_t first = task * HP_TILE;
+  const size_t size = draws - first < HP_TILE ? draws - first : HP_TILE;
+  load(tile, first, model->beta, design->columns, tile->beta);
+  load(tile, first, model->cut, model->cuts, tile->cut);
+  for (size_t row = 0, end = 0; row < design->rows; row = end) {
+    while (end < design->rows && design->cell[end] == design->cell[row]) {
+      end++;
+    }
+    memset(tile->sum, 0, parts * HP_TILE * sizeof(double));
+    work->add_rows(tile, row, end);
+    double *sum =
+        work->sum + (size_t)(design->cell[row] - 1) * parts * draws + first;
+    for (size_t part = 0; part < parts; part++) {
+      for (size_t d = 0; d < size; d++) {
+        sum[part * draws + d] += tile->sum[part * HP_TILE + d];
       }
     }
   }
+}
+
+static void list_entries(const hp_host *host, hp_tile *tile) {
+  const hp_design *design = tile->design;
+  size_t count = 0;
+  for (size_t k = 0; k < design->rows * design->columns; k++) {
+    count += design->x[k] != 0;
+  }
+  hp_entry *entry = host->alloc(count, sizeof(hp_entry));
+  size_t *start = host->alloc(design->rows + 1, sizeof(size_t));
+  count = 0;
+  for (size_t row = 0; row < design->rows; row++) {
+    start[row] = count;
+    for (size_t j = 0; j < design->columns; j++) {
+      const double value = design->x[j * design->rows + row];
+      if (value != 0) {
+        entry[count++] = (hp_entry){value, j};
+      }
+    }
+  }
+  start[design->rows] = count;
+  tile->entry = entry;
+  tile->start = start;
+}
+
+void hp_standardise(const hp_host *host, const hp_design *design,
+                    const hp_model_draws *model, double *sum) {
+  const int in_bits = model->link == HP_LINK_LOG ||
+                      model->link == HP_LINK_LOGIT ||
+                      model->link == HP_LINK_LOGLOG;
+  hp_tile tile = {.design = design,
+                  .model = model,
+                  .unit = in_bits ? 1.44269504088896340736 : 1};
+  list_entries(host, &tile);
+  job work = {.add_rows = add_rows};
+  work.sum = sum;
+#ifdef HP_HAVE_AVX2
+  if (hp_choose_kernels(host) == &hp_kernels_avx2) {
+    work.add_rows = hp_add_rows_avx2;
+  }
+#endif
+  const size_t bytes = HP_TILE * sizeof(double);
+  for (int worker = 0; worker < host->threads; worker++) {
+    tile.beta = host->alloc(design->columns, bytes);
+    tile.cut = host->alloc(model->cuts, bytes);
+    tile.sum = host->alloc(hp_standardise_parts(model), bytes);
+    work.tile[worker] = tile;
+  }
+  hp_run(host, sum_tile, &work, (model->draws + HP_TILE - 1) / HP_TILE);
 }

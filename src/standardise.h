@@ -1,7 +1,7 @@
 #ifndef HP_STANDARDISE_H
 #define HP_STANDARDISE_H
 
-#include <stddef.h>
+#include "host.h"
 
 /* The order is that of the names in call-standardise.c. */
 typedef enum {
@@ -18,7 +18,7 @@ typedef enum {
 /* Rows of a design, each of which counts towards one cell. */
 typedef struct {
   size_t rows, columns;
-  const double *x;      /* columns x rows */
+  const double *x;      /* rows x columns */
   const double *offset; /* rows */
   const double *share;  /* rows: the weight in the cell's average */
   const int *cell;      /* rows: from 1 */
@@ -38,8 +38,9 @@ typedef struct {
 size_t hp_standardise_parts(const hp_model_draws *model);
 
 /* Add each row's share of its predictions to `sum`, draws x parts x cells.
-   Chances are held within 0 to 1. */
-void hp_standardise(const hp_design *design, const hp_model_draws *model,
-                    double *sum);
+   Chances are held within 0 to 1. A draw's sums do not depend on the other
+   draws, the threads or the processor's vectors. */
+void hp_standardise(const hp_host *host, const hp_design *design,
+                    const hp_model_draws *model, double *sum);
 
 #endif

@@ -65,3 +65,19 @@ predict_elsewhere <- function(fits, newdata) {
   }
   callr::r(predict_saved, list(fits, newdata, find.package("harmpriority")))
 }
+
+# The parameters that marginals_model() draws from a model under a seed.
+drawn_parameters <- function(model, data, draws, seed, ...) {
+  fitted <- read_model(model, data, list(...))
+  with_r_seed(seed, fitted$sampler(draws, separated = FALSE))
+}
+
+# All of a source's draws.
+all_draws <- function(x) {
+  draw_block(x$posterior, x, 0, x$posterior$draws, c(0, 1))
+}
+
+# Is this text anywhere in what saveRDS() would write?
+holds_text <- function(x, text) {
+  length(grepRaw(text, serialize(x, NULL), fixed = TRUE)) > 0
+}

@@ -18,7 +18,7 @@ test_that("binary draws equal a plain-R average, for every link", {
       score > 10 ~ arm + lead + offset(cured / 10), binomial(link), trial
     )
     x <- marginals_model(model, trial, "arm", ~site, draws = 150, seed = 3)
-    sample <- with_r_seed(3, read_glm(model)$sampler(150, FALSE))
+    sample <- drawn_parameters(model, trial, 150, 3)
     expected <- average_by_hand(model, sample)
     expect_equal(x$posterior$prob, expected, tolerance = 1e-13)
   }
@@ -28,7 +28,7 @@ test_that("normal draws have the exact pooled mean and SD", {
   for (link in c("identity", "log", "inverse")) {
     model <- glm(score ~ arm + lead + offset(cured / 10), gaussian(link), trial)
     x <- marginals_model(model, trial, "arm", ~site, draws = 70, seed = 3)
-    sample <- with_r_seed(3, read_glm(model)$sampler(70))
+    sample <- drawn_parameters(model, trial, 70, 3)
     mean <- average_by_hand(model, sample)
     variance <- average_by_hand(model, sample, function(y) y^2) - mean^2 +
       rep(sample$sd^2, each = 6)
@@ -46,7 +46,7 @@ test_that("ordinal draws equal a plain-R average, for every link", {
   for (method in names(polr_links)) {
     model <- MASS::polr(grade ~ arm + lead, trial, method = method)
     x <- marginals_model(model, trial, "arm", ~1, draws = 3, seed = 1)
-    sample <- with_r_seed(1, read_polr(model, NULL)$sampler(3, FALSE))
+    sample <- drawn_parameters(model, trial, 3, 1)
     model$coefficients[] <- sample$coefficients[2, -1]
     model$zeta[] <- sample$cuts[2, ]
     everyone <- within(trial, arm[] <- "b")
@@ -57,7 +57,7 @@ test_that("ordinal draws equal a plain-R average, for every link", {
 
 test_that("blocks do not change the draws", {
   model <- glm(cured ~ arm + age, binomial, trial)
-  fitted <- read_glm(model)
+  fitted <- read_glm(model, trial)
   fitted$sampler <- function(draws, ...) {
     beta <- matrix(coef(model), draws, 4, byrow = TRUE)
     list(draws = draws, coefficients = beta, text = "fixed")

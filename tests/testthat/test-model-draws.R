@@ -23,7 +23,7 @@ test_that("without a seed, set.seed() governs", {
 
 test_that("a linear model's draws follow its t and chi-squared laws", {
   small <- lm(score ~ arm, trial[1:10, ])
-  sample <- with_r_seed(1, read_glm(small)$sampler(5000))
+  sample <- drawn_parameters(small, trial, 5000, 1)
   t <- (sample$coefficients[, 2] - coef(small)[2]) / sqrt(vcov(small)[2, 2])
   expect_gt(ks.test(t, "pt", 7)$p.value, 0.01)
   chi_squared <- 7 * (sigma(small) / sample$sd)^2

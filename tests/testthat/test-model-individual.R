@@ -18,11 +18,11 @@ test_that("draws for each patient spread as predict()'s standard errors", {
   model <- lm(score ~ arm + age, trial)
   few <- trial[c(1, 2, 1), ]
   x <- marginals_model(model, few, "arm", draws = 4000, seed = 1)
-  own <- x$posterior$mean[x$cells$n == 1, ]
+  own <- all_draws(x)$mean[x$cells$n == 1, ]
   expected <- unname(predict(model, few, se.fit = TRUE)$se.fit)
   expect_equal(apply(own, 1, sd), expected, tolerance = 0.04)
   expect_identical(own[1, ], own[3, ])
-  expect_equal(rowMeans(x$posterior$sd), x$law$sd, tolerance = 0.01)
+  expect_equal(rowMeans(all_draws(x)$sd), x$law$sd, tolerance = 0.01)
   expect_error(
     marginals_model(model, model_trial(2000), "arm", draws = 10),
     class = "harmpriority_error_limit"

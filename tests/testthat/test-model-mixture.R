@@ -1,9 +1,13 @@
+mix_normals <- function(means, share, sd) {
+  mix_laws(family_normal(model_response()), lapply(means, rbind, sd), share)
+}
+
 test_that("a binned mixture keeps the mean and can only add spread", {
   excess <- function(gap, sd) sd * dnorm(gap / sd) + gap * pnorm(gap / sd)
   for (seed in 1:12) {
     with_r_seed(seed, {
       n <- sample(20, 1)
-      sd <- 10^runif(1, -3, 1)
+      sd <- 10^runif(if (seed > 8) n else 1, -3, 1)
       means <- list(rnorm(n), rnorm(n, 2))
       share <- proportions(rexp(n))
     })
@@ -18,7 +22,7 @@ test_that("a binned mixture keeps the mean and can only add spread", {
           sum(share * excess(mean - t, sd))
       }, 0)
       expect_gt(min(added), -1e-11)
-      expect_lt(max(added), min(diff(law$value)) / 2)
+      expect_lt(max(added), min(diff(law$value)) / 2 + diff(range(sd)) / 64)
     }
   }
 })
@@ -33,7 +37,10 @@ test_that("a common effect keeps its stochastic dominance", {
 
 test_that("few atoms are mixed exactly, and no spread is a point mass", {
   expect_equal(
-    mix_atoms(list(c(3, 1, 3)), c(0.2, 0.3, 0.5)),
+    mix_laws(
+      family_quantile(model_response(), c(0.25, 0.75)),
+      list(cbind(c(1, 3), c(3, 3))), c(0.6, 0.4)
+    ),
     list(list(value = c(1, 3), prob = c(0.3, 0.7)))
   )
   expect_equal(mix_normals(list(2), 1, 0), list(list(value = 2, prob = 1)))

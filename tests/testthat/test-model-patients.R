@@ -47,10 +47,16 @@ test_that("rows that lack a covariate, arm or group are dropped, and noted", {
   trial$score[4] <- NA
   model <- lm(score ~ arm + age, trial, na.action = na.exclude)
   expect_message(
-    x <- marginals_model(model, trial, "arm", ~site, draws = 0),
-    class = "harmpriority_message_dropped"
+    expect_message(
+      x <- marginals_model(model, trial, "arm", ~site, draws = 0),
+      class = "harmpriority_message_dropped"
+    ),
+    class = "harmpriority_message_no_outcome"
   )
-  expect_identical(x$origin$notes, "Dropped 3 rows with a missing value.")
+  expect_identical(x$origin$notes, c(
+    "Dropped 3 rows with a missing value.",
+    "Kept 1 row without an outcome, which the model predicts."
+  ))
   expect_equal(law_means(x), g_computation(model, trial[-(1:3), ]))
   expect_error(
     marginals_model(model, trial[1:2, ], "arm"),

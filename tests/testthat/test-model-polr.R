@@ -14,7 +14,7 @@ test_that("each polr link gives predict()'s laws, and vcov()'s spread", {
     expect_identical(x$law$value, rep(c(1, 2, 3, 4), 900))
 
     # Expected and observed information agree only roughly in a sample.
-    sample <- with_r_seed(1, read_polr(model, NULL)$sampler(4000, FALSE))
+    sample <- drawn_parameters(model, trial, 4000, 1)
     spread <- apply(cbind(sample$coefficients[, -1], sample$cuts), 2, sd)
     expect_lt(max(abs(spread / sqrt(diag(vcov(model))) - 1)), 0.15)
   }

@@ -12,7 +12,7 @@ test_that("chances beyond 0 to 1 are moved to the limit, with a message", {
     class = "harmpriority_message_clamped"
   )
   expect_setequal(x$law$prob[4:9], 0:1)
-  expect_identical(range(x$posterior$prob), c(0, 1))
+  expect_identical(range(all_draws(x)$prob), c(0, 1))
 })
 
 test_that("predictions that overflow are an error", {

@@ -64,7 +64,8 @@ test_that("constant weights change nothing", {
   pooled <- lapply(list(plain, scaled), marginals_model, trial, "arm", ~site,
     seed = 1
   )
-  expect_equal(pooled[[2]], pooled[[1]], tolerance = 1e-6)
+  expect_equal(pooled[[2]][2:5], pooled[[1]][2:5], tolerance = 1e-6)
+  expect_identical(pooled[[2]]$origin$design, list(weights = quote(weight)))
 })
 
 test_that("the user's rbeta draws give the built-in rank summaries", {

@@ -1,0 +1,52 @@
+#' @rdname model_laws
+#' @export
+model_laws.brmsfit <- function(model, newdata, ...) {
+  fitted_laws(read_bayesian(model, brms_terms(model)), newdata, ...)
+}
+
+#' What a brms fit says of itself, as `about` in `read_bayesian()`
+#' @param model A fit of class `brmsfit`.
+#' @noRd
+brms_terms <- function(model) {
+  # A fit read from a file has no methods until its package is loaded.
+  if (is.null(epred_method(model))) {
+    check_installed("brms", "Reading this Bayesian fit")
+  }
+  frame <- model$data
+  # Its data are the columns that it uses, and one that it adds.
+  about <- column_terms(model$formula, frame, function(names) {
+    !names %in% setdiff(names(frame), "Intercept")
+  })
+  if (length(about) == 0) {
+    refuse_model("It does not have one outcome, with its terms written out.")
+  }
+  linked <- c("ar", "ma", "arma", "cosy", "unstr", "sar", "car", "fcor")
+  unread <- c(
+    setdiff(names(about$extras), c("trials", "weights", "cens", "mi")),
+    intersect(setdiff(all.names(about$formula), all.vars(about$formula)), linked),
+    if (!is.null(attr(model$formula$formula, "autocor"))) "acformula"
+  )
+  if (length(unread) > 0) {
+    refuse_model("Its {.fn {unread}} changes the law in a way that is not read.")
+  }
+  # The event of bernoulli() is the second of any two values.
+  y <- about$response$y
+  if (identical(model$family$family, "bernoulli") && !all(y %in% 0:1)) {
+    about$response$y <- factor(y)
+  }
+  check_brms_terms(attr(frame, "terms"), frame, environment(about$formula))
+  c(about, list(kept = names(frame)))
+}
+
+#' Refuse terms that brms would compute afresh on each block of rows
+#' @param terms A terms object, or `NULL`.
+#' @param frame A data frame, the fit's data.
+#' @param env The environment of its formula.
+#' @noRd
+check_brms_terms <- function(terms, frame, env) {
+  variables <- attr(terms, "predvars") %||% attr(terms, "variables")
+  for (variable in Filter(is.call, as.list(variables)[-1])) {
+    columns <- .subset(frame, intersect(all.vars(variable), names(frame)))
+    check_row_wise(frame_name(variable), variable, columns, env)
+  }
+}

@@ -1,0 +1,98 @@
+normal_reach <- 7
+
+#' Normal laws: a value holds a mean and an SD
+#' @param response A list from `model_response()`.
+#' @noRd
+family_normal <- function(response) {
+  name <- response$name
+  y <- response$y
+  if (length(y) > 2 && length(unique(y)) == 2) {
+    raise_note("two_values", raise = raise_warning, paste(
+      name, "has only two values, but the model takes it as normal, so harm",
+      "may be understated."
+    ), "For a binary outcome, refit with family = binomial.")
+  }
+  new_family(
+    "normal", response, paste0(name, ", normal given the covariates"),
+    if (inherits(y, "difftime")) units(y) else paste("units of", name),
+    outcome_empirical(),
+    width = 2, parts = 2, moments = TRUE, averaged = FALSE
+  )
+}
+
+#' @export
+link_laws.harm_normal_family <- function(family, eta, predictor) {
+  list(value = rbind(inverse_links[[predictor$link]](c(eta)), predictor$sd))
+}
+
+#' @export
+cell_laws.harm_normal_family <- function(family, value) {
+  law_normal(value[1, ], value[2, ])
+}
+
+#' @export
+mix_laws.harm_normal_family <- function(family, values, share) {
+  lattice <- new_lattice(
+    lapply(values, function(value) value[1, ]),
+    normal_reach * max(vapply(values, function(value) max(value[2, ]), 0))
+  )
+  lapply(values, function(value) {
+    # Sharing an SD between two others only adds spread, as for the means.
+    sd <- value[2, ]
+    step <- diff(range(sd)) / 32
+    position <- (sd - min(sd)) / max(step, 1e-300)
+    kernels <- lapply(0:ceiling(max(position)), function(k) {
+      binned <- bin_linearly(
+        value[1, ], share * pmax(1 - abs(position - k), 0), lattice
+      )
+      add_normal(binned, (min(sd) + k * step) / lattice$step)
+    })
+    points <- stack_columns(kernels)
+    bin <- points$point - min(points$point) + 1
+    prob <- sum_within(points$prob, bin, max(bin))
+    lattice_law(min(points$point), prob, lattice)
+  })
+}
+
+#' Add a centred normal variable, linearly binned, to a law on the lattice
+#' @param binned A list from `bin_linearly()`.
+#' @param sd A number, in steps of the lattice.
+#' @return A list of `point` and `prob`.
+#' @noRd
+add_normal <- function(binned, sd) {
+  # A point's mass is the second difference of E max(Y - t, 0) there. One side
+  # is mirrored, so that the mean is exactly 0.
+  z <- 0:(ceiling(normal_reach * sd) + 1) / sd
+  excess <- sd * (stats::dnorm(z) - z * stats::pnorm(-z))
+  side <- pmax(diff(excess, differences = 2), 0)
+  pad <- numeric(2 * length(side))
+  # A direct convolution: by Fourier transform the far tails would be noise.
+  prob <- stats::filter(
+    c(pad, binned$prob, pad), c(rev(side), 1 - 2 * sum(side), side),
+    sides = 1
+  )
+  prob <- prob[(length(pad) + 1):length(prob)]
+  list(point = binned$first - length(side) - 1 + seq_along(prob), prob = prob)
+}
+
+#' @export
+drawn_laws.harm_normal_family <- function(family, averages, law, sd) {
+  mean <- averages[[1]]
+  variance <- averages[[2]] + rep((sd %||% 0)^2, each = nrow(mean))
+  if (law$kind == "normal") {
+    list(mean = mean, sd = sqrt(variance))
+  } else {
+    rescale_laws(law, mean, variance)
+  }
+}
+
+#' @export
+drawn_parts.harm_normal_family <- function(family, drawn, centre) {
+  gap <- drawn[[1]] - centre
+  list(gap, gap^2 + drawn[[2]]^2)
+}
+
+#' @export
+law_problem.harm_normal_family <- function(family, drawn) {
+  if (any(drawn[[2]] < 0)) "have a negative SD"
+}

@@ -11,6 +11,7 @@
 /* tools/register-routines.R writes this list. */
 static const R_CallMethodDef routines[] = {
     /* clang-format off */
+    ROUTINE(bootstrap, 3),
     ROUTINE(choose, 3),
     ROUTINE(competing_draws, 3),
     ROUTINE(dominated, 2),
@@ -34,6 +35,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(slopes, 1),
     ROUTINE(standardise, 2),
     ROUTINE(tally, 3),
+    ROUTINE(uniforms, 1),
     /* clang-format on */
     {NULL, NULL, 0}};
 

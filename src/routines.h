@@ -6,6 +6,7 @@
 #define STRICT_R_HEADERS
 #include <Rinternals.h>
 
+SEXP call_bootstrap(SEXP source, SEXP request, SEXP host);
 SEXP call_choose(SEXP given, SEXP request, SEXP host);
 SEXP call_competing_draws(SEXP source, SEXP request, SEXP host);
 SEXP call_dominated(SEXP problem, SEXP host);
@@ -29,5 +30,6 @@ SEXP call_route(SEXP problem, SEXP request, SEXP host);
 SEXP call_slopes(SEXP request);
 SEXP call_standardise(SEXP request, SEXP settings);
 SEXP call_tally(SEXP problem, SEXP request, SEXP host);
+SEXP call_uniforms(SEXP request);
 
 #endif

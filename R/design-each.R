@@ -1,0 +1,211 @@
+# Overlapping subgroups, `each()`. A patient has a row for each variable, and
+# one weight in each draw.
+
+#' The variables in a formula's `each()`
+#' @param formula A two-sided formula.
+#' @return `NULL` where there is none, or a list of `terms`, expressions named
+#'   by their labels, and `formula`, without its groups or with its only one.
+#' @noRd
+split_each <- function(formula) {
+  right <- without_brackets(formula[[3]])
+  terms <- operands(right, formula_operators)
+  if (!"each" %in% vapply(terms, operator, "")) {
+    return(NULL)
+  }
+  call <- if (operator(right) == "|") without_brackets(right[[3]])
+  terms <- if (operator(call) == "each") as.list(call)[-1]
+  named <- rlang::names2(terms)
+  terms <- lapply(Filter(Negate(rlang::is_missing), terms), without_brackets)
+  valid <- length(terms) > 0 && length(terms) == length(named) &&
+    all(vapply(terms, is_variable, NA))
+  if (!valid) {
+    raise_error("formula", c(
+      "{.fn each} must stand alone after the bar, and list variables.",
+      x = "The right side is {.code {deparse1(right)}}.",
+      i = "Write {.code arm | each(sex, stage)}, without quotes.",
+      i = "To cross two of them, list {.code interaction(sex, stage)}."
+    ))
+  }
+  names(terms) <- ifelse(nzchar(named), named, vapply(terms, term_name, ""))
+  if (anyDuplicated(names(terms))) {
+    twice <- unique(names(terms)[duplicated(names(terms))])
+    raise_error("formula", "{.fn each} lists {list_some(twice)} twice.")
+  }
+  right[[3]] <- terms[[1]]
+  formula[[3]] <- if (length(terms) == 1) right else right[[2]]
+  list(terms = terms, formula = formula)
+}
+
+#' Read the variables of `each()`, for the rows that are usable
+#'
+#' A patient who lacks one is left out of its subgroups alone.
+#' @param each A list from `split_each()`.
+#' @param usable A list from `usable_rows()`.
+#' @param frame A list from `formula_frame()`.
+#' @param na_action A function.
+#' @return `usable`, with the variables as its groups, and with only new `notes`.
+#' @noRd
+read_subgroups <- function(each, usable, frame, na_action) {
+  data <- prepare_data(frame$data, unname(each$terms))
+  env <- environment(each$formula) %||% baseenv()
+  columns <- lapply(each$terms, evaluate_term, data, env)
+  check_lengths(columns, frame$size)
+  subgroups <- read_groupings(c(
+    list(arm = usable$labels[[1]]$code),
+    lapply(columns, slice_column, usable$number)
+  ))
+  gaps <- missing_rows(subgroups$codes[-1], usable$number)
+  apply_na_action(na_action, gaps, usable$number)
+  usable$labels <- c(usable$labels, subgroups$labels[-1])
+  usable$numeric <- subgroups$numeric
+  usable$notes <- if (length(gaps) > 0) {
+    counts <- vapply(lengths(gaps), count_of, "", "row")
+    note <- sprintf(
+      "Left out of a variable's subgroups where it is missing: %s.",
+      paste0(names(gaps), " in ", counts, collapse = "; ")
+    )
+    raise_message("dropped", "{note}")
+    note
+  }
+  usable
+}
+
+#' Put each row in a cell for each variable
+#'
+#' Without clusters, the rows' `cluster` numbers the kinds of patient: those
+#' alike in arm, outcome, weight and every subgroup.
+#' @param usable A list from `read_subgroups()`.
+#' @return A list, as from `lay_out_cells()`. Its rows also have the flag
+#'   `shared`, set where there are no clusters, and `ungrouped`, the same
+#'   patients as rows of one group.
+#' @noRd
+lay_out_subgroups <- function(usable) {
+  missing <- lapply(usable$labels[-1], function(labels) is.na(labels$code))
+  grouped <- which(!Reduce(`&`, missing))
+  check_rows_left(grouped, lapply(missing, function(x) usable$number[x]))
+  usable <- keep_rows(usable, grouped)
+  arms <- usable$labels[[1]]$levels
+  codes <- lapply(usable$labels[-1], `[[`, "code")
+  clustered <- !is.null(usable$cluster)
+  if (!clustered) {
+    usable$cluster <- number_alike(c(
+      lapply(usable$labels, `[[`, "code"), usable$reading$values,
+      usable["weight"]
+    ))
+  }
+  clusters <- sort(unique(usable$cluster))
+  by_variable <- lapply(seq_along(codes), function(i) {
+    known <- which(!is.na(codes[[i]]))
+    check_rows_left(known, missing_rows(codes[i], usable$number))
+    usable <- keep_rows(keep_labels(usable, c(1, i + 1)), known)
+    rows <- lay_out_cells(usable)$rows
+    rows$cluster <- which(clusters %in% usable$cluster)[rows$cluster]
+    rows$cells$arm <- match(rows$cells$arms, arms)[rows$cells$arm]
+    rows$cells <- name_subgroups(rows$cells, names(codes)[i])
+    rows
+  })
+  rows <- join_subgroups(by_variable, arms)
+  if (!clustered && !is.null(usable$reading$patients)) {
+    # A row of counts held two kinds of patient.
+    rows$cluster <- number_alike(c(rows["cluster"], rows$values))
+  }
+  rows$shared <- !clustered
+  usable["cluster"] <- list(NULL)
+  rows$ungrouped <- lay_out_cells(keep_labels(usable, 1))$rows
+  rows$cells$patients <- sum(rows$ungrouped$count)
+  list(rows = rows, group_values = list())
+}
+
+#' @inheritParams lay_out_subgroups
+#' @param which A numeric vector: positions among the arm and the groups.
+#' @noRd
+keep_labels <- function(usable, which) {
+  usable$labels <- usable$labels[which]
+  usable$numeric <- usable$numeric[which]
+  usable
+}
+
+#' Number the distinct rows of some columns, in sorted order
+#' @param columns A list of vectors of one length, or `NULL`s; `NA` is a value.
+#' @noRd
+number_alike <- function(columns) {
+  Reduce(function(number, x) {
+    values <- sort(unique(x), na.last = TRUE)
+    cross_codes(number, match(x, values), length(values))$code
+  }, Filter(length, columns), 1L)
+}
+
+#' @param cells A list, as in `new_marginals()`, of one variable's groups.
+#' @param variable A string, its label.
+#' @noRd
+name_subgroups <- function(cells, variable) {
+  variable <- as_utf8(variable)
+  cells$groups <- paste0(variable, ": ", cells$groups)
+  cells$variable <- rep(variable, length(cells$groups))
+  cells$patients <- sum(cells$n)
+  cells
+}
+
+#' The rows of several variables as one trial, whose groups follow one another
+#' @param by_variable A list of `harm_rows` objects.
+#' @param arms A character vector, in which their cells' `arm` is a position.
+#' @noRd
+join_subgroups <- function(by_variable, arms) {
+  join <- function(from, name) unlist(lapply(from, `[[`, name))
+  renumber <- function(from, name) {
+    codes <- lapply(from, `[[`, name)
+    before <- cumsum(c(0L, vapply(codes, max, 0L)))[seq_along(codes)]
+    unlist(codes) + rep(before, lengths(codes))
+  }
+  rows <- by_variable[[1]]
+  for (name in c("count", "weight", "cluster")) {
+    rows[name] <- list(join(by_variable, name))
+  }
+  rows$cell <- renumber(by_variable, "cell")
+  values <- lapply(by_variable, `[[`, "values")
+  rows$values <- lapply(seq_along(rows$values), join, from = values)
+  cells <- lapply(by_variable, `[[`, "cells")
+  for (name in c("groups", "variable", "arm", "n", "effective_n")) {
+    rows$cells[[name]] <- join(cells, name)
+  }
+  rows$cells$group <- renumber(cells, "group")
+  rows$cells$arms <- arms
+  if (anyDuplicated(rows$cells$groups)) {
+    twice <- rows$cells$groups[duplicated(rows$cells$groups)]
+    raise_error("group", c(
+      "Two subgroups would both be labelled {list_some(twice)}.",
+      i = "Name the variables, as in {.code each(Sex = sex, Stage = stage)}."
+    ))
+  }
+  rows
+}
+
+#' @export
+estimate_laws.harm_overlapping <- function(estimator, rows, posterior = TRUE) {
+  laws <- NextMethod()
+  if (posterior) {
+    units <- list(
+      unit = rows$cluster,
+      shape = replace(rep(1, max(rows$cluster)), rows$cluster, rows$count),
+      power = rep(1, length(rows$cells$arm))
+    )
+    laws$posterior <- bootstrap_source(
+      estimator$outcome, rows, laws, units, "harm_shared_normal"
+    )
+  }
+  laws
+}
+
+# Each cell keeps the posterior of outcome_normal(), whose tails a bootstrap of
+# a few patients lacks. The bootstrap gives the mean its standardised error.
+#' @export
+draw_block.harm_shared_normal <- function(source, marginals, first, end, key) {
+  drawn <- draw_block(source$independent, marginals, first, end, c(key, 0))
+  mean <- marginals$law$mean
+  size <- source$independent$size
+  error <- (bootstrap_moments(source, first, end, key)$mean - mean) *
+    (sqrt(size + 1) / source$spread)
+  varies <- source$spread > 0
+  drawn$mean[varies, ] <- (mean + error * drawn$sd / sqrt(size))[varies, ]
+  drawn
+}

@@ -1,0 +1,106 @@
+# Laws and draws from several imputations. A law is the average of theirs, and
+# the draws take them in turn.
+
+#' @export
+estimate_laws.harm_imputed <- function(estimator, rows, posterior = TRUE) {
+  class(estimator) <- setdiff(class(estimator), "harm_imputed")
+  if (is.null(rows$imputations)) {
+    return(estimate_laws(estimator, rows, posterior = FALSE)["law"])
+  }
+  imputations <- lapply(rows$imputations, function(one) {
+    estimate_laws(estimator, one, posterior)
+  })
+  laws <- imputations[[1]]
+  each_law <- lapply(imputations, `[[`, "law")
+  laws$law <- average_laws(each_law)
+  if (!is.null(laws$small)) {
+    flags <- lapply(imputations, function(one) one$small$cell)
+    laws$small$cell <- Reduce(`|`, flags)
+  }
+  laws$posterior <- if (posterior) {
+    means <- lapply(each_law, law_means, rows$cells$group)
+    count <- length(means)
+    # A mixture of m imputations has (m - 1) / m of the variance between them,
+    # and Rubin's rules have (m + 1) / m of it.
+    stretch <- sqrt((count + 1) / (count - 1)) - 1
+    centre <- average(means)
+    new_draw_source("harm_imputed_draws", list(
+      imputations = Map(function(one, mean) {
+        c(one[c("law", "posterior")], list(shift = stretch * (mean - centre)))
+      }, imputations, means)
+    ))
+  }
+  laws
+}
+
+#' @param laws A list of results of one `law_*()`, on the same cells.
+#' @noRd
+average_laws <- function(laws) {
+  field <- function(name) lapply(laws, `[[`, name)
+  if (laws[[1]]$kind == "binary") {
+    return(law_binary(average(field("prob")), laws[[1]]$values))
+  }
+  if (laws[[1]]$kind == "normal") {
+    variance <- average(lapply(field("sd"), `^`, 2))
+    return(law_normal(average(field("mean")), sqrt(variance)))
+  }
+  cell <- unlist(lapply(laws, point_cells))
+  points <- distinct_points(unlist(field("value")), cell)
+  prob <- sum_by(unlist(field("prob")), points$point, length(points$value))
+  law_discrete(points$size, points$value, prob / length(laws))
+}
+
+#' @export
+draw_block.harm_imputed_draws <- function(source, marginals, first, end, key) {
+  count <- length(source$imputations)
+  number <- first:(end - 1)
+  law <- marginals$law
+  names <- if (law$kind == "normal") c("mean", "sd") else "prob"
+  block <- lapply(law[names], function(x) matrix(0, length(x), end - first))
+  for (i in unique(number %% count) + 1) {
+    one <- source$imputations[[i]]
+    columns <- which(number %% count == i - 1)
+    turns <- range(number[columns] %/% count)
+    drawn <- draw_block(
+      one$posterior, list(cells = marginals$cells, law = one$law),
+      turns[1], turns[2] + 1, c(key, i)
+    )
+    drawn <- shift_draws(drawn, one$law, one$shift)
+    at <- if (law$kind == "discrete") {
+      find_points(one$law$value, point_cells(one$law), law)
+    } else {
+      seq_along(one$shift)
+    }
+    for (name in names) {
+      block[[name]][at, columns] <- drawn[[name]]
+    }
+  }
+  block
+}
+
+#' Move the mean of each cell's draws a little, by exponential tilting
+#'
+#' That shifts a normal law, and keeps any other on its points.
+#' @param drawn A list from `draw_block()`.
+#' @param law A list from `law_*()`: their estimate.
+#' @param shift A double vector over cells, small beside the law's SD.
+#' @noRd
+shift_draws <- function(drawn, law, shift) {
+  tilt <- function(distance, shift, variance) {
+    exp(pmax(pmin(distance * shift / pmax(variance, 1e-300), 2), -2))
+  }
+  if (law$kind == "normal") {
+    drawn$mean <- drawn$mean + shift
+  } else if (law$kind == "binary") {
+    span <- diff(law$values)
+    odds <- drawn$prob * tilt(span, shift, span^2 * law$prob * (1 - law$prob))
+    drawn$prob <- odds / (odds + (1 - drawn$prob))
+  } else {
+    cell <- point_cells(law)
+    distance <- law$value - rowsum(law$prob * law$value, cell)[cell]
+    variance <- rowsum(law$prob * distance^2, cell)[cell]
+    prob <- drawn$prob * tilt(distance, shift[cell], variance)
+    drawn$prob <- prob / rowsum(prob, cell)[cell, , drop = FALSE]
+  }
+  drawn
+}

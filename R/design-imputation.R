@@ -1,0 +1,200 @@
+# Multiple imputation. The completed data sets are read as one, so that they
+# share their levels and outcome type, and are then estimated one by one.
+
+#' The completed data frames in `data`, or `NULL` where it is one data set
+#' @param data Any object.
+#' @noRd
+completed_frames <- function(data) {
+  if (inherits(data, "mids")) {
+    check_installed("mice", "Reading a mids object")
+    data <- with_context(
+      mice::complete(data, "all"), "data", "Can't complete {.arg data}."
+    )
+  }
+  if (is.list(data) && !is.data.frame(data) && length(data) > 0) {
+    frames <- unname(unclass(data))
+    if (all(vapply(frames, is.data.frame, NA))) frames
+  }
+}
+
+#' One data frame of the columns in use, with the imputations end to end
+#' @param frames A list of data frames.
+#' @param formula A two-sided formula.
+#' @param columns A named list of quosures, as in `formula_frame()`.
+#' @return A list of `data`; `columns`, quosures that name columns of it; and
+#'   `imputation`, an integer vector over its rows.
+#' @noRd
+stack_imputations <- function(frames, formula, columns) {
+  size <- vapply(frames, nrow, 0L)
+  if (length(frames) < 2 || any(size != size[1])) {
+    refuse_imputations(sprintf(
+      "It has %s, of %s rows.", count_of(length(frames), "data frame"),
+      list_some(format_count(size), quote = FALSE)
+    ))
+  }
+  terms <- c(formula[[2]], formula[[3]], unname(columns))
+  frames <- lapply(frames, function(frame) {
+    frame <- prepare_data(frame, terms)
+    given <- Map(evaluate_argument, columns, names(columns), list(frame))
+    given <- lapply(Filter(length, given), `[[`, 1)
+    if (!is.null(given$subset)) {
+      given$subset <- subset_flags(given$subset, size[1])
+    }
+    check_lengths(given, size[1])
+    names(given) <- sprintf("(%s)", names(given))
+    c(unclass(frame)[names(frame) %in% all.vars(formula)], given)
+  })
+  data <- lapply(rlang::set_names(names(frames[[1]])), stack_column, frames)
+  for (name in names(columns)) {
+    column <- sprintf("(%s)", name)
+    columns[[name]] <- rlang::new_quosure(
+      if (column %in% names(data)) as.name(column), baseenv()
+    )
+  }
+  list(
+    data = structure(data, class = "data.frame", row.names = c(NA, -sum(size))),
+    columns = columns, imputation = rep(seq_along(frames), size)
+  )
+}
+
+#' A subset as a flag for each row
+#' @param subset Any object: the value of the user's argument.
+#' @param size An integer, the number of rows.
+#' @noRd
+subset_flags <- function(subset, size) {
+  rows <- read_column(subset, "subset")
+  if (rlang::is_bool(rows)) {
+    return(rep(rows, size))
+  }
+  check_subset(rows, size)
+  if (is.logical(rows)) {
+    return(rows)
+  }
+  if (anyDuplicated(rows[rows > 0])) {
+    refuse_argument(rows, "subset", "without repeats, for imputed data")
+  }
+  replace(logical(size), rows, TRUE)
+}
+
+#' One column of every imputation, end to end, with its class and labels
+#' @param name A string.
+#' @param frames A list of named lists of columns.
+#' @noRd
+stack_column <- function(name, frames) {
+  columns <- lapply(frames, `[[`, name)
+  # Filling in a whole number can make it a double.
+  kinds <- lapply(columns, function(x) {
+    c(is.null(x), is.character(x), oldClass(x), ncol(x))
+  })
+  if (length(unique(kinds)) > 1) {
+    refuse_imputations(paste(name, "is not of one type in all of them."))
+  }
+  if (length(unique(vapply(columns, function(x) sum(is.na(x)), 0))) > 1) {
+    refuse_imputations(paste(name, "has more missing values in some of them."))
+  }
+  first <- columns[[1]]
+  if (is.factor(first)) {
+    levels <- unique(lapply(columns, levels))
+    if (is.ordered(first) && length(levels) > 1) {
+      refuse_imputations(paste(name, "has other levels in some of them."))
+    }
+    stacked <- factor(
+      unlist(lapply(columns, as.character)), unique(unlist(levels)),
+      ordered = is.ordered(first)
+    )
+    attr(stacked, "label") <- attr(first, "label", exact = TRUE)
+    return(stacked)
+  }
+  if (is.list(first) || isS4(first)) {
+    return(do.call(c, columns))
+  }
+  stacked <- do.call(if (is.matrix(first)) rbind else c, lapply(columns, unclass))
+  kept <- attributes(first)
+  kept[c("names", "dim", "dimnames", "tsp")] <- NULL
+  attributes(stacked) <- c(attributes(stacked), kept)
+  stacked
+}
+
+#' @param fault A string: a sentence on what is wrong with them.
+#' @noRd
+refuse_imputations <- function(fault) {
+  raise_error("imputation", c(
+    paste(
+      "A list in {.arg data} must hold two or more completed copies of one",
+      "data set."
+    ),
+    x = "{fault}",
+    i = "Leave out the incomplete data. For parts of a trial, use {.fn rbind}."
+  ))
+}
+
+#' Lay out each imputation by itself
+#' @param usable A list from `usable_rows()`.
+#' @param imputation An integer vector over the rows of the stacked data.
+#' @param lay_out A function like `lay_out_cells()`.
+#' @param amend A function that gives the user's call with changes.
+#' @return A list, as from `lay_out_cells()`. Its rows are the average of the
+#'   imputations', and hold those as `imputations`.
+#' @noRd
+lay_out_imputations <- function(usable, imputation, lay_out, amend) {
+  layouts <- lapply(seq_len(max(imputation)), function(i) {
+    keep <- which(imputation[usable$number] == i)
+    check_rows_left(keep, NULL)
+    lay_out(keep_rows(usable, keep))
+  })
+  imputations <- lapply(layouts, `[[`, "rows")
+  cells <- lapply(imputations, `[[`, "cells")
+  labels <- lapply(cells, cell_names)
+  if (length(unique(lapply(cells, `[`, c("groups", "arms", "group", "arm")))) > 1) {
+    absent <- setdiff(unlist(labels), Reduce(intersect, labels))
+    raise_error("imputation", c(
+      "Some imputations have no patient on {list_some(absent)}.",
+      i = "Every imputation needs the same cells. Use wider groups."
+    ))
+  }
+  for (rows in imputations) {
+    check_outcome_rows(usable$reading$outcome, rows, amend)
+  }
+  layout <- layouts[[1]]
+  layout$rows <- average_rows(imputations)
+  layout$rows$imputations <- imputations
+  layout
+}
+
+#' Rows that count a patient as a fraction in each imputation
+#' @param imputations A list of `harm_rows` objects with the same cells.
+#' @noRd
+average_rows <- function(imputations) {
+  field <- function(name, from = imputations) lapply(from, `[[`, name)
+  first <- imputations[[1]]
+  cells <- first$cells
+  for (name in intersect(c("n", "effective_n", "patients"), names(cells))) {
+    mean <- average(field(name, field("cells")))
+    cells[[name]] <- if (name == "effective_n") mean else round_to_total(mean)
+  }
+  rows <- new_rows(
+    cells, unlist(field("cell")), do.call(Map, c(f = c, field("values"))),
+    unlist(field("count")), unlist(field("weight")),
+    if (!isTRUE(first$shared)) unlist(field("cluster"))
+  )
+  rows$count <- rows$count / length(imputations)
+  rows$shared <- first$shared
+  if (!is.null(first$ungrouped)) {
+    rows$ungrouped <- average_rows(field("ungrouped"))
+  }
+  rows
+}
+
+#' @param x A list of double vectors of one length.
+#' @noRd
+average <- function(x) {
+  Reduce(`+`, x) / length(x)
+}
+
+#' Whole numbers with the same total, by the largest remainders
+#' @param x A double vector.
+#' @noRd
+round_to_total <- function(x) {
+  whole <- floor(x)
+  whole + (rank(whole - x, ties.method = "first") <= round(sum(x - whole)))
+}

@@ -125,13 +125,17 @@ no_move_sentence <- paste(
 #' @noRd
 first_move_sentences <- function(fit, moves) {
   move <- lapply(moves, `[`, 1)
-  from <- move$arm
+  # Bare codes would read as "from 0 in 1 to 2".
+  name <- function(label, noun) {
+    if (grepl("^[0-9.]+$", label)) paste(noun, label) else label
+  }
+  from <- name(move$arm, "arm")
   if (!identical(fit$marginals$cells$groups, "all")) {
-    from <- paste(from, "in", move$group)
+    from <- paste(from, "in", name(move$group, "group"))
   }
   c(
     paste0(
-      "moving patients from ", from, " to ", move$best_arm,
+      "moving patients from ", from, " to ", name(move$best_arm, "arm"),
       " has an estimated net gain of ",
       estimate_text(
         move$gain, c(move$gain_lower, move$gain_upper), 0.95,

@@ -65,15 +65,42 @@ say_list <- function(tag, items, most) {
 #' @param hidden A number of rows that are left out.
 #' @noRd
 say_table <- function(columns, hidden = 0) {
-  text <- Map(function(column, name) {
-    justify <- if (is_text_column(column)) "left" else "right"
-    format(c(name, column_text(column)), justify = justify)
-  }, columns, names(columns))
+  text <- Map(c, names(columns), lapply(columns, column_text))
+  left <- vapply(columns, is_text_column, TRUE)
+  justify <- ifelse(left, "left", "right")
+  text <- Map(format, wrap_columns(text, left), justify = justify)
   lines <- do.call(paste, c(unname(text), sep = "  "))
   writeLines(paste0("  ", trimws(lines, "right")))
   if (hidden > 0) {
     cat("  ... and ", format_count(hidden), " more\n", sep = "")
   }
+}
+
+#' Break headings and labels between words, where a table is too wide
+#' @param text A list of character vectors, each with its heading first.
+#' @param labels A logical vector: which are labels, rather than figures?
+#' @noRd
+wrap_columns <- function(text, labels) {
+  longest <- function(x) max(nchar(x, "width"), 0)
+  width <- vapply(text, longest, 1)
+  excess <- sum(width + 2) - getOption("width")
+  if (excess <= 0) {
+    return(text)
+  }
+  least <- mapply(function(column, label) {
+    words <- unlist(strsplit(if (label) column else column[1], " "))
+    longest(c(words, if (!label) column[-1]))
+  }, text, labels)
+  while (excess > 0 && any(width > least)) {
+    k <- which.max(width - least)
+    width[k] <- width[k] - 1
+    excess <- excess - 1
+  }
+  lines <- Map(strwrap, text, width + 1, simplify = FALSE)
+  height <- do.call(pmax, unname(lapply(lines, lengths)))
+  lapply(lines, function(column) {
+    unlist(Map(function(x, n) c(x, rep("", n - length(x))), column, height))
+  })
 }
 
 #' @param column A vector.

@@ -68,7 +68,10 @@ report_conclusion <- function(report) {
     markdown_paragraph(
       paste0("Harm here means ", harm_meaning, "."),
       "Net gain is what is left when the losses of some patients are set",
-      "against the benefit to others."
+      "against the benefit to others.",
+      if (inherits(report$fit$marginals$estimator$outcome, "harm_competing")) {
+        "Only one cause of events is counted, and the others may rise."
+      }
     )
   )
 }
@@ -126,21 +129,23 @@ report_data <- function(fit) {
 #' @noRd
 report_moves <- function(report) {
   fit <- report$fit
-  hidden <- sum(report$estimates$gain > 0) - length(report$moves$gain)
+  moves <- report$moves
+  hidden <- sum(report$estimates$gain > 0) - length(moves$gain)
+  contrast <- abs(moves$best_observed - moves$observed)
   c(
     markdown_paragraph(
       "A cell is one arm in one group, and its move takes its patients to the",
       "arm that did best in that group. A trial shows each patient on one arm",
       "only, so it cannot say who would be helped and who harmed. It can only",
       "bound the harm, from least to worst.",
-      if (identical(fit[["estimate"]], "posterior")) {
-        "Gains are posterior means, so may differ from what was observed."
+      if (isTRUE(any(abs(contrast / moves$gain - 1) > 1e-6))) {
+        "Gains are posterior means, and differ from the observed contrasts."
       }
     ),
-    markdown_moves(report$moves, table_wording(fit, report$score, 0.95), hidden),
+    markdown_moves(moves, table_wording(fit, report$score, 0.95), hidden),
     report_figure(
       autoplot(fit, type = "forest", score = report$score, n = report_rows),
-      "forest", report$folder, 2.2 + 0.22 * length(report$moves$gain),
+      "forest", report$folder, 2.6 + 0.22 * length(moves$gain),
       "The net gain of each move, beside its range of harm."
     )
   )
@@ -271,9 +276,9 @@ report_assumptions <- function(report) {
         "horizon is not counted"
       )
     },
-    `Missing values` = if (any(startsWith(
-      fit$marginals$origin$notes, "Dropped"
-    ))) {
+    `Missing values` = if (is_imputed(fit$marginals)) {
+      "the model that imputed them is right"
+    } else if (any(startsWith(fit$marginals$origin$notes, "Dropped"))) {
       "the rows dropped are like those kept"
     },
     Harm = harm_text(fit),

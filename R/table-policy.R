@@ -22,8 +22,10 @@ tidy.harm_policy <- function(x, by = c("move", "group"), ...) {
 #' @noRd
 made_moves <- function(policy) {
   moves <- policy$moves[c("from", "to", "prob")]
-  sources <- find_sources(policy$allocation, policy$fit$marginals$cells)
-  c(moves, list(mass = source_mass(sources, moves$from) * moves$prob))
+  cells <- policy$fit$marginals$cells
+  sources <- find_sources(policy$allocation, cells)
+  mass <- replace(numeric(length(cells$arm)), sources$cell, sources$mass)
+  c(moves, list(mass = mass[moves$from] * moves$prob))
 }
 
 #' @param policy A `harm_policy` object.
@@ -32,6 +34,8 @@ made_moves <- function(policy) {
 group_effects <- function(policy, moves) {
   cells <- policy$fit$marginals$cells
   share <- policy$allocation$share
+  # A million moves are scored far faster in the order of their cells.
+  moves <- lapply(moves, `[`, order(moves$from))
   group <- cells$group[moves$from]
   within <- moves$mass / share[group]
   problem <- core_problem(policy$fit, policy$score)

@@ -60,3 +60,38 @@ test_that("amounts have three digits", {
     c("0", "0.0500", "1.00", "12.3", "123,456", "-2.50", "1e-09", "Inf", "NA")
   )
 })
+
+test_that("a null trial's fit, summary and tiers warn of noise", {
+  fit <- fit_counts(c(14, 16, 15), 50, draws = 200, seed = 1)
+  for (x in list(fit, summary(fit), priority_tiers(fit))) {
+    expect_match(printed(x), "the ranking may be noise")
+  }
+  expect_match(printed(fit), "includes 0, so the move may not help")
+  expect_false(grepl("noise|may not help", printed(fit_ispy2(draws = 200))))
+})
+
+test_that("amounts are in the endpoint's unit, and never per 100", {
+  fit <- harm_priority(
+    score ~ arm | group, six_cell_trial(),
+    draws = 50, label = "Mobility", unit = "points"
+  )
+  for (x in list(fit, harm_policy(fit, 0.1))) {
+    expect_phrases(
+      printed(x), c("Mobility", "points per patient", "not adverse events")
+    )
+    expect_false(grepl("units of|per 100", printed(x)))
+  }
+})
+
+test_that("a wide table breaks its labels between words", {
+  withr::local_options(width = 22)
+  columns <- list(
+    arm = c("Xanomeline High Dose", "Placebo"), gain = rank_range(1:2, 3:4)
+  )
+  expect_equal(utils::capture.output(say_table(columns)), c(
+    "  arm           gain",
+    "  Xanomeline  1 to 3",
+    "  High Dose",
+    "  Placebo     2 to 4"
+  ))
+})

@@ -9,5 +9,6 @@ test_that("a call is kept as short text, without the data passed in it", {
     "fit(formula = y ~ arm, data = data)"
   )
   long <- do.call(record, list(call("c", stats::runif(1000))))
-  expect_match(long, "^.{1,800}[.]{3}$")
+  expect_match(long, "[.]{3}$")
+  expect_lt(nchar(long), 800)
 })

@@ -1,0 +1,58 @@
+test_that("a policy leads with its cross-validated gain", {
+  policy <- harm_policy(fit_ispy2(draws = 500), 0.05, "Ctr")
+  cv <- format_amount(100 * unlist(glance(policy)[c(
+    "cv_gain", "cv_gain_lower", "cv_gain_upper"
+  )]))
+  expect_match(printed(policy), paste0(
+    "^[a-zA-Z ]*Net gain: ", cv[1], " .* ", cv[2], " to ", cv[3],
+    "[)], cross-validated.* Plug-in: 11.5 .* optimistic"
+  ))
+  expect_phrases(printed(policy), c("guarantee = 0.9", "confidence = 0.9"))
+  expect_null(gain_verdict(policy))
+  policy$cv[c("gain_lower", "gain_upper")] <- list(0, 0.1)
+  expect_match(printed(policy), "do not show that the policy would help")
+  policy$cv[c("gain_lower", "gain_upper")] <- list(-0.2, -0.1)
+  expect_match(printed(policy), "worse than no change")
+})
+
+test_that("an uncorrected gain is called so, with the reason and the remedy", {
+  policy <- harm_policy(harm_priority(marginals_binary(figure_rates)), 0.05)
+  expect_phrases(
+    printed(policy),
+    c("optimistic", "No correction", policy$cv$reason, "harm_validate()")
+  )
+})
+
+test_that("harm and benefit come in pairs from one joint law", {
+  # From 0.3 to 0.5: at worst all 30 who did well do badly, and 50 are helped.
+  fit <- harm_priority(marginals_binary(cbind(a = 0.3, b = 0.5)))
+  for (x in list(fit, harm_policy(fit, 1, "a"))) {
+    expect_match(printed(x), " 0 harmed and 20.0 helped.* 30.0 harmed and 50.0")
+  }
+  # From a sure 1, 40% fall to 0 and 60% rise to 2, whatever the dependence.
+  policy <- harm_policy(harm_priority(crossing_laws()), 1, "1")
+  expect_match(
+    harm_fields(policy), "loss of 0.400 against a mean benefit of 0.600"
+  )
+  counted <- harm_priority(crossing_laws(), harm = harm_beyond(0.5))
+  for (x in list(counted, harm_policy(counted, 1))) {
+    expect_match(printed(x), "do worse by more than 0.5")
+    expect_false(grepl("helped|benefit", printed(x)))
+  }
+})
+
+test_that("a guarantee says how far it holds, and why it may move nobody", {
+  fit <- fit_ispy2(draws = 300)
+  expect_phrases(
+    printed(harm_policy(fit, 0.05, "Ctr", guarantee = 0.9)),
+    c("at least 90% of trials", "any sample size")
+  )
+  expect_match(
+    printed(harm_policy(fit, 0, "Ctr", guarantee = 0.9)),
+    "Nobody moves. With these data no move can be guaranteed"
+  )
+  fit <- harm_priority(score ~ arm | group, six_cell_trial(), draws = 300)
+  expect_match(
+    printed(harm_policy(fit, 0.1, guarantee = 0.8)), "80% .* large-sample"
+  )
+})

@@ -24,7 +24,7 @@ TARGETS := $(shell sed -n 's/^\([a-z0-9-]*\):.*\#\#.*/\1/p' Makefile)
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "%-19s %s\n", $$1, $$2 }' Makefile
 
-demo: $(DEFAULT) ## Print the I-SPY2 analysis and write its figures
+demo: $(DEFAULT) ## Print the I-SPY2 analysis; write its figures and report
 	@$(call using,default) Rscript inst/examples/ispy2.R demo-figures
 
 test: needs-test $(DEFAULT) ## Run the tests
@@ -35,6 +35,9 @@ install: needs-demo ## Install the package in your own R library
 
 bench: needs-test $(DEFAULT) ## Run the benchmarks
 	@$(call using,default) Rscript inst/bench/run.R
+
+calibration: needs-test $(DEFAULT) ## Simulate the error rates; TOPICS picks some
+	@$(call using,default) Rscript inst/calibration/run.R $(TOPICS)
 
 document: needs-document ## Make man/, NAMESPACE and the lists of C routines
 	Rscript tools/register-routines.R
@@ -63,6 +66,9 @@ lint-c: needs-clang ## Run clang-format and clang-tidy
 types: needs-clang needs-lint $(DEFAULT) ## Run strict compilers and codetools
 	tools/check-c-types.sh
 	$(call using,default) Rscript --default-packages=base tools/check-usage.R
+
+check-layers: needs-lint ## Check that calls run one way
+	Rscript tools/check-layers.R
 
 check-generated: needs-document ## Check that man/ and NAMESPACE are current
 	tools/check-generated.sh

@@ -37,8 +37,8 @@ cv_columns <- function(cv) {
 #' @param sources A list from `find_sources()`.
 #' @return A sentence on why there are none, or a list of the `menu`; `choose`
 #'   and `score`, each a list of `gain` and `harm`, matrices of moves by
-#'   versions; `noise`, the errors of the moves' gains, by draw; `unsplit`, the
-#'   names of cells that could not be held out, by move, or `NULL`; and `method`.
+#'   versions; `noise`, the errors of the moves' gains, by draw; `unsplit`, by
+#'   move, the name of any cell that could not be held out; and `method`.
 #' @noRd
 split_evidence <- function(fit, score, sources) {
   marginals <- fit$marginals
@@ -97,17 +97,49 @@ score_splits <- function(splits, prob, level) {
       list_some(unique(splits$unsplit[unsplit]), quote = FALSE, most = 4L), "."
     )))
   }
-  used <- usual > 0
-  errors <- crossprod(
-    mass[used, , drop = FALSE], splits$noise[used, , drop = FALSE]
-  )
-  # Each patient both chooses and scores. Where the choice is unstable, that
-  # doubles the variance that the held-out contrasts would have if fixed.
-  reach <- stats::qnorm((1 + level) / 2) * sqrt(2 * mean(errors^2))
+  variance <- held_out_variance(splits, mass, usual > 0)
+  reach <- stats::qnorm((1 + level) / 2) * sqrt(variance)
   gain <- sum(mass * splits$score$gain) / ncol(mass)
   list(
     gain = gain, gain_lower = gain - reach, gain_upper = gain + reach,
     harm = max(sum(mass * splits$score$harm) / ncol(mass), 0),
     method = splits$method
   )
+}
+
+#' The variance by which to judge a held-out gain
+#'
+#' Each patient both chooses and scores, so the variance that the contrasts
+#' would have if they were fixed is too small. Two things are added.
+#'
+#' A move that leads by luck looks stable in every fold, and the more moves
+#' there are, the likelier one is to. The factor for that runs from 1, for a
+#' single move, to 2.5.
+#'
+#' Where moves nearly tie, each fold favours the one that its held-out patients
+#' do not, and the score falls too low. Stein's identity measures that by the
+#' trace of the squared covariance of choices and scores.
+#'
+#' Both weights were set on simulated trials; see inst/calibration/evidence.R.
+#' @param splits A list from `split_evidence()`.
+#' @param mass A matrix of moves by versions: the share of patients moved.
+#' @param used A logical vector over moves: is each ever made?
+#' @noRd
+held_out_variance <- function(splits, mass, used) {
+  mass <- mass[used, , drop = FALSE]
+  noise <- splits$noise[used, , drop = FALSE]
+  score <- splits$score$gain[used, , drop = FALSE]
+  score <- score - rowMeans(score)
+  choice <- mass - rowMeans(mass)
+  # Either order of multiplying gives these traces; the smaller side is quicker.
+  if (nrow(mass) < ncol(mass)) {
+    fixed <- sum(tcrossprod(mass) * tcrossprod(noise))
+    paired <- tcrossprod(choice, score)
+  } else {
+    fixed <- sum(crossprod(mass, noise)^2)
+    paired <- crossprod(choice, score)
+  }
+  unstable <- sum(paired * t(paired)) - sum(colSums(choice * score)^2)
+  (2.5 - 1.5 / max(length(used), 1)) * fixed / ncol(mass) / ncol(noise) +
+    max(unstable, 0) / ncol(mass)^2 / 4
 }

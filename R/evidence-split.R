@@ -116,7 +116,7 @@ score_versions <- function(fit, score, menu, estimator, count) {
 #' @inheritParams split_rows
 #' @noRd
 split_draws <- function(fit, score, menu) {
-  pairs <- count_versions(fit, 1e6 / max(length(menu$from), 1))
+  pairs <- count_versions(fit, 5e4 / max(length(menu$from), 1))
   pairs <- min(max(pairs, 20), 1000, available_draws(fit$marginals))
   estimate <- score_moves(core_problem(fit, score), menu$from, menu$to)
   drawn <- move_draws(fit, score, menu, pairs)

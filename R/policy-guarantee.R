@@ -107,11 +107,12 @@ least_rate <- function(events, others, error) {
   suppressWarnings(stats::qbeta(error, events, others + 1))
 }
 
-#' Harm plus its bias and a multiple of its spread over the draws
+#' Upper quantiles of the draws, corrected for bias
 #'
-#' The multiple is a quantile of the largest standardised error among the moves.
-#' Harm is concave in the laws, so estimates of it run low, by about as much as
-#' draws run below the estimate.
+#' The largest standardised error among the moves sets how far out they lie. A
+#' move whose harm looks low by luck also looks to vary little, which a quantile
+#' allows for and a multiple of the SD does not. Harm is concave in the laws, so
+#' the draws run below the estimate, and the estimate as far below the truth.
 #' @inheritParams harm_upper_limits
 #' @noRd
 limits_from_draws <- function(fit, score, menu, level) {
@@ -123,8 +124,8 @@ limits_from_draws <- function(fit, score, menu, level) {
   harm <- score_moves(core_problem(fit, score), menu$from, menu$to)$harm
   error <- move_draws(fit, score, menu, floor(draws))$harm - harm
   bias <- rowMeans(error)
-  spread <- sqrt(rowMeans((error - bias)^2))
-  standard <- abs(error - bias) / pmax(spread, 1e-300)
-  largest <- apply(standard, 2, max)
-  harm + abs(bias) + spread * stats::quantile(largest, level, names = FALSE)
+  error <- error - bias
+  largest <- apply(abs(error) / pmax(sqrt(rowMeans(error^2)), 1e-300), 2, max)
+  below <- stats::pnorm(stats::quantile(largest, level, names = FALSE))
+  harm + abs(bias) + apply(error, 1, stats::quantile, below, names = FALSE)
 }

@@ -1,0 +1,91 @@
+test_that("counts are charged their harm at Clopper-Pearson limits", {
+  upper <- stats::binom.test(10, 50, alternative = "less", conf.level = 0.92)
+  lower <- stats::binom.test(40, 50, alternative = "greater", conf.level = 0.98)
+  p <- c(upper$conf.int[2], 1 - lower$conf.int[1])
+  for (better in c("higher", "lower")) {
+    events <- if (better == "higher") c(10, 40) else c(40, 10)
+    fit <- fit_counts(events, 50, better = better, draws = 0)
+    moved <- function(score) {
+      policy <- harm_policy(fit, 0.05, "a01", score = score, guarantee = 0.9)
+      expect_equal(policy$guarantee$harm_upper, 0.05)
+      expect_true(policy$guarantee$exact)
+      expect_false(policy$optimal)
+      predict(policy)[, "a02"]
+    }
+    expect_equal(moved("frechet"), 0.05 / min(p))
+    expect_equal(moved("nonnegative"), 0.05 / prod(p))
+    expect_equal(moved("cate"), 0.05 / min(p))
+  }
+})
+
+test_that("over all possible trials, the budget holds at its rate", {
+  skip_if_hurried()
+  outcomes <- expand.grid(from = 0:8, to = 0:8)
+  moved <- apply(outcomes, 1, function(events) {
+    fit <- quietly(fit_counts(unname(events), 8, draws = 0))
+    predict(harm_policy(fit, 0.1, "a01", guarantee = 0.8))[, "a02"]
+  })
+  truths <- expand.grid(from = 1:19 / 20, to = 1:19 / 20)
+  held <- apply(truths, 1, function(p) {
+    chance <- stats::dbinom(outcomes$from, 8, p[1]) *
+      stats::dbinom(outcomes$to, 8, p[2])
+    sum(chance[moved * min(p[1], 1 - p[2]) <= 0.1])
+  })
+  expect_gte(min(held), 0.8)
+  expect_lt(min(held), 0.95)
+})
+
+test_that("the budget holds in I-SPY2's cells, null or not", {
+  skip_if_hurried()
+  withr::local_seed(2)
+  for (rate in list(rep(0.5, 28), ispy2$pcr / ispy2$n)) {
+    harm <- replicate(120, {
+      fit <- simulated_ispy2(rate, draws = 0)
+      policy <- harm_policy(fit, 0.05, "Ctr", guarantee = 0.9)
+      true_ispy2_totals(policy, rate)[["harm"]]
+    })
+    expect_gte(mean(harm <= 0.05), 0.9)
+  }
+})
+
+test_that("other outcomes get a large-sample guarantee, inside the budget", {
+  skip_if_not_installed("survival")
+  for (fit in fit_each_outcome(draws = 300, seed = 1, types = -1)) {
+    plain <- harm_policy(fit, 0.1, "a")
+    policy <- harm_policy(fit, 0.1, "a", guarantee = 0.9)
+    expect_false(policy$guarantee$exact)
+    expect_lt(policy$harm, 0.09)
+    expect_lt(policy$gain, plain$gain)
+    expect_lt(policy$prob_over_budget, 0.1)
+    moves <- policy_moves(policy)
+    expect_equal(sum(moves$mass * moves$gain), policy$gain)
+  }
+})
+
+test_that("a guarantee may leave nothing to move", {
+  fit <- fit_counts(c(0, 9), 9, estimate = "empirical", draws = 100, seed = 1)
+  expect_equal(harm_policy(fit, 0, "a01")$gain, 1)
+  policy <- harm_policy(fit, 0, "a01", guarantee = 0.9)
+  expect_true(policy$guarantee$empty)
+  expect_equal(c(policy$gain, policy$harm, policy$cv$gain), c(0, 0, 0))
+  expect_equal(tidy(policy)$to, "a01")
+})
+
+test_that("a guarantee moves nobody whom its limits do not cover", {
+  policy <- harm_policy(fit_ispy2(draws = 0), Inf, "Ctr", guarantee = 0.9)
+  probs <- predict(policy, data.frame(subtype = "TN", arm = c("Ctr", "VC")))
+  expect_equal(probs[, "VC"], c(0, 1))
+})
+
+test_that("a guarantee is refused where it cannot be given", {
+  known <- harm_priority(marginals_binary(figure_rates))
+  expect_refused(harm_policy(known, 0.1, guarantee = 0.9), "calibration")
+  trial <- six_cell_trial()
+  model <- stats::glm(good ~ arm + id, stats::binomial(), trial)
+  patients <- harm_priority(marginals_model(model, trial, "arm"))
+  expect_refused(harm_policy(patients, 0.1, guarantee = 0.9), "each patient")
+  fit <- fit_ispy2(draws = 10)
+  expect_refused(harm_policy(fit, 0.1, confidence = 0.9, guarantee = 0.9))
+  expect_refused(harm_policy(fit, 0.1, guarantee = 90), "between 0 and 1")
+  expect_refused(harm_policy(fit, 0.1, calibration = trial), "guarantee")
+})

@@ -1,0 +1,38 @@
+test_that("a menu's best policy is a linear programme's", {
+  skip_if_not_installed("lpSolve")
+  withr::local_seed(1)
+  cells <- list(group = rep(1:3, c(4, 1, 3)))
+  menu <- new_menu(list(cell = c(1L, 3L, 5L, 8L), mass = 1:4 / 10), cells)
+  expect_equal(menu$to, c(2, 3, 4, 1, 2, 4, 6, 7))
+  # Rounding makes ties, and moves without harm.
+  gain <- matrix(round(stats::rnorm(8 * 40), 1), 8)
+  harm <- matrix(round(stats::rexp(8 * 40), 0), 8)
+  per_source <- outer(unique(menu$from), menu$from, `==`)
+  for (budget in c(0, 0.2, 5)) {
+    prob <- solve_menu(menu, gain, harm, budget, "frechet")$prob
+    expect_true(all(prob >= 0) && all(per_source %*% prob <= 1 + 1e-12))
+    expect_lte(max(colSums(menu$mass * prob * harm)), budget + 1e-12)
+    best <- vapply(1:40, function(k) {
+      lpSolve::lp(
+        "max", menu$mass * gain[, k], rbind(menu$mass * harm[, k], per_source),
+        "<=", c(budget, 1, 1, 1)
+      )$objval
+    }, 1)
+    expect_equal(colSums(menu$mass * prob * gain), best)
+  }
+})
+
+test_that("a menu of the point estimates gives the path's policy", {
+  fits <- fit_each_outcome(draws = 0, types = c("binary", "empirical"))
+  for (fit in fits) {
+    for (score in score_names(fit)) {
+      policy <- harm_policy(fit, 0.15, score = score)
+      cells <- fit$marginals$cells
+      menu <- new_menu(find_sources(policy$allocation, cells), cells)
+      moves <- score_moves(core_problem(fit, score), menu$from, menu$to)
+      solved <- solve_menu(menu, moves$gain, moves$harm, 0.15, score)
+      expect_equal(sum(menu$mass * solved$prob * moves$gain), policy$gain)
+      expect_equal(solved$threshold, policy$threshold)
+    }
+  }
+})

@@ -86,28 +86,3 @@ list_some <- function(x, quote = TRUE, most = 6L) {
 format_count <- function(x) {
   formatC(x, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
 }
-
-#' Signal an error that ends with a call that would work
-#'
-#' The call is kept from cli, which would fold the spaces in its strings. It is
-#' also the condition's field `fix`.
-#'
-#' @param kind A string, the last part of the class.
-#' @param message A character vector of cli bullets.
-#' @param fix A call, or `NULL` where there is none to show.
-#' @param env The environment in which `message` is interpolated.
-#' @noRd
-raise_with_fix <- function(kind, message, fix, env = parent.frame()) {
-  if (is.null(fix)) {
-    raise_error(kind, message, env = env)
-  }
-  lines <- trimws(deparse(fix, width.cutoff = 70L), "right")
-  rlang::abort(
-    paste(
-      c(cli::format_message(message, .envir = env), paste0("  ", lines)),
-      collapse = "\n"
-    ),
-    class = condition_class("error", kind), fix = fix, call = NULL,
-    use_cli_format = FALSE
-  )
-}

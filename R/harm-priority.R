@@ -22,13 +22,18 @@
 #' `"probability"` counts each patient who loses anything. For a binary outcome
 #' the two are the same.
 #'
-#' A function of `y` must be vectorised, never negative, and 0 for `y >= 0`. The
-#' fit keeps a copy of it, with the variables that it names. Unless the outcome
-#' is binary, it costs a transport problem for each cell in each draw, solved by
-#' the transport package (or, far more slowly, by lpSolve), so ask for fewer
-#' draws. Normal laws are then approximated by 200 equally likely points.
+#' [harm_beyond()] counts each patient who loses more than a margin.
 #'
-#' Unless the outcome is binary, `"probability"` and functions need
+#' A function of `y` must be vectorised, never negative, and 0 for `y >= 0`. The
+#' fit keeps a copy of it, with the variables that it names. One that is convex,
+#' or a single step, is recognised and is quick. That is judged at every
+#' difference between the outcome's values or, for normal laws and for more than
+#' 1,000 values, on a fine grid. Unless the outcome is binary, any other costs a
+#' transport problem for each cell in each draw, solved by the transport package
+#' (or, far more slowly, by lpSolve), and a message says how long that will
+#' take. For every function, normal laws are cut into 200 equally likely points.
+#'
+#' Unless the outcome is binary, all measures but `"expected"` need
 #' `dep_frechet()`.
 #'
 #' @section Posterior draws:
@@ -39,18 +44,22 @@
 #' @param x A marginals object, from [marginals_binary()],
 #'   [marginals_model()] or their kin.
 #' @param formula A formula: `y ~ arm | group`, `y ~ arm | g1 + g2` for crossed
-#'   groups, or `y ~ arm` for one group. The left side may be
-#'   `cbind(events, non_events)` or `Surv(time, event)`.
-#' @param data A data frame, with a row for each patient or for each count.
+#'   groups, `y ~ arm | each(g1, g2)` for overlapping subgroups, or `y ~ arm`
+#'   for one group. The left side may be `cbind(events, non_events)` or
+#'   `Surv(time, event)`.
+#' @param data A data frame, with a row for each patient or for each count, or
+#'   several imputations: a `mids` object or a list of completed data frames.
 #'   [harmpriority-input] says how its columns are read.
 #' @param outcome An outcome type such as [outcome_binary()], or `NULL` to
 #'   choose one from the data.
 #' @param better A string: are `"higher"` or `"lower"` outcomes better? Use
-#'   `"lower"` where the event is a bad one.
+#'   `"lower"` where the event is a bad one. Left out, it is `"higher"`, with a
+#'   warning for an outcome named for death or toxicity.
 #' @param dependence A class such as [dep_frechet()], or a named list of them.
 #'   `NULL` means `list(frechet = dep_frechet(), nonnegative =
 #'   dep_odds_ratio(1))`, less what `harm` rules out.
-#' @param harm The string `"expected"` or `"probability"`, or a function.
+#' @param harm The string `"expected"` or `"probability"`, a margin from
+#'   [harm_beyond()], or a function.
 #' @param estimate A string. `"posterior"` takes point estimates from posterior
 #'   means, and `"empirical"` from raw frequencies, by which a cell of 0/4 would
 #'   claim that nobody can be harmed.
@@ -68,12 +77,13 @@
 #'   `options(harmpriority.threads)`, as every other function does, or uses 2.
 #' @param ... Nothing: a further argument is an error.
 #' @param counts A numeric vector, looked up in `data`: how many patients each
-#'   row stands for.
+#'   row stands for, as in a table of frequencies. See [harmpriority-weights].
 #' @param cluster A vector, looked up in `data`: each row's cluster, such as its
-#'   school or hospital.
+#'   school or hospital. See [harmpriority-designs].
 #' @param pooling The string `"none"` or `"partial"`, or a [pooling_prior()].
 #' @param label,unit Strings that name the endpoint and its unit in printouts
-#'   and plots. `NULL` takes them from the outcome's column.
+#'   and plots. `NULL` takes them from the outcome's class and label, or from
+#'   ADaM's `PARAM` and `AVALU`.
 #' @return A `harm_priority` object. See [harm_priority-methods] for its tables,
 #'   [plot.harm_priority()], [rank_summary()], [priority_tiers()] and
 #'   [harm_policy()].
@@ -120,12 +130,14 @@ harm_priority.formula <- function(formula, data = NULL, outcome = NULL,
     counts = rlang::enquo(counts), cluster = rlang::enquo(cluster)
   )
   typed <- match.call()
-  trial <- read_trial_data(formula, data, outcome, columns, na.action, typed)
+  trial <- read_design(formula, data, outcome, columns, na.action, typed)
   estimator <- new_estimator(trial$outcome, estimate)
   estimator <- pool_estimator(estimator, pooling, trial)
-  marginals <- estimate_marginals(trial, estimator)
+  marginals <- design_marginals(trial, estimator)
   marginals <- report_competing(marginals, settings$better)
-  new_fit(name_endpoint(marginals, label, unit), settings, estimate)
+  marginals <- name_endpoint(marginals, label, unit)
+  check_trial(trial, marginals, settings$better)
+  new_fit(marginals, settings, estimate, typed)
 }
 
 #' @rdname harm_priority
@@ -148,7 +160,13 @@ harm_priority.harm_marginals <- function(x, better = c("higher", "lower"),
   if (missing(draws) && is.finite(available) || settings$draws > available) {
     settings$draws <- available
   }
-  new_fit(name_endpoint(x, label, unit), settings, NULL)
+  if (!is.null(seed) && settings$draws > 0 && isTRUE(x$origin[["unseeded"]])) {
+    raise_message("seed", c(
+      "{.arg seed} does not fix the draws that {.arg x} already holds.",
+      i = "Give the seed to {.fn marginals_model}, or call {.fn set.seed} first."
+    ))
+  }
+  new_fit(name_endpoint(x, label, unit), settings, NULL, match.call())
 }
 
 #' @export
@@ -199,8 +217,9 @@ name_endpoint <- function(marginals, label, unit) {
 #' @param marginals A `harm_marginals` object.
 #' @param settings A list from `fit_settings()`.
 #' @param estimate A string, or `NULL` where the laws were given.
+#' @param typed A call, the user's, or `NULL`.
 #' @noRd
-new_fit <- function(marginals, settings, estimate) {
+new_fit <- function(marginals, settings, estimate, typed = NULL) {
   law <- marginals$law
   dependence <- settings$dependence %||% default_dependence(settings$harm, law)
   check_harm_allows(dependence, settings$harm, law)
@@ -222,6 +241,7 @@ new_fit <- function(marginals, settings, estimate) {
   if (fit$draws > 0) {
     fit$counts <- count_ranks(fit, settings$threads)
   }
+  fit$call <- if (!is.null(typed)) call_text(typed, "harm_priority")
   new_object("harm_priority", fit)
 }
 

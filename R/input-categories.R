@@ -22,10 +22,11 @@ read_categories <- function(response) {
   found <- read_labels(x, response$name, missing_words)
   every <- every_category(x, response$name)
   if (!is.null(every)) {
+    oldClass(every) <- c(if (inherits(x, "AsIs")) "AsIs", oldClass(every))
     declared <- suppressMessages(
       read_labels(every, response$name, missing_words)$levels
     )
-    at <- match(fold_case(found$levels), fold_case(declared))
+    at <- match_text(found$levels, declared)
     found$declared <- replace(declared, at, found$levels)
   }
   found
@@ -82,7 +83,10 @@ refuse_categories <- function(response, found) {
   levels <- found$levels
   meaning <- yes_or_no(levels)
   numbers <- parse_numbers(levels)
-  numeric <- grepl("^[-+<>=~ ]*[.,]?[0-9][-+0-9.,' eE%]*$", levels)
+  numeric <- grepl(
+    "^[-+<>=~\u2212\u2264\u2265 ]*[.,]?[0-9][-+0-9.,'\u2019\\heE%]*$", levels,
+    perl = TRUE
+  )
   other <- which(is.na(meaning))
   if (all(0:1 %in% meaning) && length(other) %in% 1:3 && !any(numeric[other])) {
     refuse_third_value(response, found, other)
@@ -100,51 +104,12 @@ refuse_categories <- function(response, found) {
 #' @param other An integer vector: the levels that are neither yes nor no.
 #' @noRd
 refuse_third_value <- function(response, found, other) {
-  term <- response$term
-  stored <- stored_values(response, found, other)
-  raise_with_fix("outcome", c(
+  term <- without_values(response$term, stored_values(response, found, other))
+  raise_with_calls("error", "outcome", c(
     "{.var {response$name}} has the values {list_some(found$levels)}.",
     x = paste(
       "Neither yes nor no: {list_some(found$levels[other])}, in",
       "{describe_rows(response$rows[found$code %in% other])}."
-    ),
-    i = "To treat those rows as missing:"
-  ), response$amend(
-    left = bquote(replace(.(term), .(term) %in% .(stored), NA))
-  ))
-}
-
-#' @inheritParams refuse_categories
-#' @param numbers A flag: is every level a number?
-#' @noRd
-refuse_unordered <- function(response, found, numbers) {
-  levels <- found$levels
-  x <- response$columns[[1]]
-  advice <- "List them from lowest to highest. If this is their order:"
-  fix <- NULL
-  if (length(levels) > 20 && numbers) {
-    advice <- "To read them as numbers:"
-    fix <- response$amend(outcome = quote(outcome_empirical()))
-  } else if (length(levels) > 20) {
-    advice <- "An outcome must be binary, ordered or numeric."
-  } else if (is.null(value_labels(x)) && !is.numeric(x)) {
-    # Labels such as "1_Death" carry their likely order.
-    leading <- parse_numbers(sub("^(-?[0-9.]*[0-9]).*", "\\1", levels))
-    by <- if (anyNA(leading)) seq_along(levels) else order(leading)
-    stored <- stored_values(response, found, by)
-    fix <- response$amend(
-      left = bquote(ordered(.(response$term), levels = .(stored))),
-      outcome = NULL
     )
-  } else {
-    fix <- response$amend(outcome = quote(outcome_ordinal()))
-    advice <- "If their codes run from lowest to highest:"
-  }
-  raise_with_fix("outcome", c(
-    paste(
-      "{.var {response$name}} has {length(levels)} categories with no order:",
-      "{list_some(levels, most = 10L)}."
-    ),
-    i = advice
-  ), fix)
+  ), offer(response$amend(left = term), "To treat those rows as missing:"))
 }

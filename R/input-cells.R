@@ -1,7 +1,7 @@
 #' Put each row in its cell
 #' @param rows A list from `usable_rows()`.
-#' @return A list of `rows`, from `new_rows()`, and `group_values`, as in
-#'   `new_origin()`.
+#' @return A list of `rows`, from `new_rows()`; `group_values`, as in
+#'   `new_origin()`; and `cell`, an integer vector over the rows as given.
 #' @noRd
 lay_out_cells <- function(rows) {
   arm <- rows$labels[[1]]
@@ -24,7 +24,7 @@ lay_out_cells <- function(rows) {
   if (!is.null(rows$weight)) {
     laid_out$cells$effective_n <- effective_counts(laid_out)$size
   }
-  list(rows = laid_out, group_values = crossed$values)
+  list(rows = laid_out, group_values = crossed$values, cell = pairs$code)
 }
 
 #' Rows whose patients all have one outcome: a row of counts becomes two
@@ -72,7 +72,7 @@ few_groups <- 20L
 #' @param name A string, its name.
 #' @noRd
 check_not_fractional <- function(x, name) {
-  values <- unique(read_column(x, name))
+  values <- if (is.double(x)) unique(read_column(x, name))
   values <- values[!is.na(values)]
   if (length(values) > few_groups && any(values != trunc(values))) {
     refuse_continuous(name, length(values))
@@ -93,6 +93,9 @@ check_grouping <- function(cells, labels, numeric) {
         "{format_count(groups)} groups with a single arm."
       ),
       i = "Arms are compared within groups, so use wider ones.",
+      i = if (length(labels) > 1) {
+        "{.code +} crosses the variables; {.fn each} takes them one at a time."
+      },
       i = "For a score for each patient, fit a model: {.fn marginals_model}."
     ))
   }

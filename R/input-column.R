@@ -1,7 +1,8 @@
 #' A column as a plain vector
 #'
 #' Factors and dates stay what they are. A haven column becomes its codes, with
-#' user-defined missing values as `NA`; `value_labels()` has their names.
+#' user-defined missing values as `NA`; `value_labels()` has their names. Other
+#' classes of numbers convert themselves.
 #'
 #' @param x Any object: a column of the user's.
 #' @param name A string, its name in messages.
@@ -21,8 +22,11 @@ read_column <- function(x, name) {
   }
   values <- x
   attributes(values) <- NULL
-  if (inherits(x, "integer64")) {
+  if (inherits(x, "integer64") && !isS4(x)) {
     return(decode_integer64(values, name))
+  }
+  if (is.object(x) && is.numeric(values) && !identical(class(x), "AsIs")) {
+    values <- class_numbers(x, name)
   }
   if (!is.null(attr(x, "na_values", exact = TRUE))) {
     values[values %in% attr(x, "na_values", exact = TRUE)] <- NA
@@ -60,6 +64,12 @@ value_labels <- function(x) {
   if (is.atomic(labels) && !is.null(names(labels)) && !is.factor(x)) labels
 }
 
+#' @param x A vector.
+#' @noRd
+is_plain_number <- function(x) {
+  is.numeric(x) && is.null(value_labels(x))
+}
+
 #' The numbers in a bit64 vector, whether or not bit64 is loaded
 #' @param bits A double vector whose bytes are 64-bit integers.
 #' @param name A string, its name in messages.
@@ -80,4 +90,35 @@ decode_integer64 <- function(bits, name) {
     ))
   }
   values
+}
+
+#' @param x Any object.
+#' @noRd
+count_rows <- function(x) {
+  c(dim(x), length(x))[1]
+}
+
+#' Some rows of a column, whether or not its class's package is loaded
+#' @param x A vector that has passed `check_lengths()`.
+#' @param rows An integer vector.
+#' @noRd
+slice_column <- function(x, rows) {
+  if (inherits(x, "POSIXlt")) {
+    return(x[rows])
+  }
+  kept <- attributes(x)
+  kept[c("names", "dim", "dimnames", "tsp")] <- NULL
+  x <- .subset(x, rows)
+  attributes(x) <- kept
+  x
+}
+
+#' @param response A list from `evaluate_response()`.
+#' @param rows An integer vector.
+#' @noRd
+take_response <- function(response, rows) {
+  response$columns <- lapply(response$columns, slice_column, rows)
+  response$rows <- response$rows[rows]
+  response$count <- response[["count"]][rows]
+  response
 }

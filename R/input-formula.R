@@ -41,11 +41,13 @@ refuse_data <- function(data) {
 #' The parts of `y ~ arm | g1 + g2`
 #' @param formula A two-sided formula.
 #' @param amend A function that gives the user's call with changes.
+#' @param data A list, an environment or `NULL`, by which advice is checked.
 #' @return A list of the expressions `response` and `arm`, the list of
 #'   expressions `groups`, and the environment `env`.
 #' @noRd
-split_formula <- function(formula, amend) {
+split_formula <- function(formula, amend, data = NULL) {
   env <- environment(formula)
+  env <- if (is.environment(env)) env else baseenv()
   formula <- unclass(formula)
   arm <- without_brackets(formula[[3]])
   groups <- list()
@@ -55,12 +57,13 @@ split_formula <- function(formula, amend) {
   }
   for (term in c(list(arm), groups)) {
     if (!is_variable(term)) {
-      refuse_right_side(formula[[3]], amend)
+      refuse_right_side(formula[[3]], amend, data, env)
     }
+    check_not_special(term)
   }
   list(
     response = without_brackets(formula[[2]]), arm = arm, groups = groups,
-    env = if (is.environment(env)) env else baseenv()
+    env = env
   )
 }
 
@@ -86,6 +89,17 @@ without_brackets <- function(expr) {
   if (operator(expr) == "(") without_brackets(expr[[2]]) else expr
 }
 
+#' The division that a term is, less brackets and `I()`; otherwise `NULL`
+#' @param term An expression.
+#' @noRd
+ratio_term <- function(term) {
+  if (operator(term) %in% c("(", "I")) {
+    ratio_term(term[[2]])
+  } else if (operator(term) == "/") {
+    term
+  }
+}
+
 #' The list of expressions that some binary operators join
 #' @param expr An expression.
 #' @param operators A character vector.
@@ -109,27 +123,74 @@ is_variable <- function(expr) {
   is.call(expr) && !operator(expr) %in% formula_operators
 }
 
-#' @param right An expression, the right side of a formula.
-#' @param amend A function that gives the user's call with changes.
+# Terms of other packages' formulas, and what to do here instead.
+special_terms <- c(
+  offset = "For a rate, fit a Poisson model and use {.fn marginals_model}.",
+  cluster = "Give clusters as the argument {.arg cluster}.",
+  frailty = "Give clusters as the argument {.arg cluster}.",
+  weights = "Give weights as the argument {.arg weights}."
+)
+
+#' @param term An expression: an arm or a group.
 #' @noRd
-refuse_right_side <- function(right, amend) {
-  parts <- unique(lapply(operands(right, formula_operators), function(part) {
-    if (rlang::is_string(part) && nzchar(part)) as.name(part) else part
-  }))
-  # Beside a bar, a further term is more likely a covariate than a group.
-  adjusted <- operator(right) == "|" && operator(right[[2]]) == "+"
-  parts <- if (!adjusted) Filter(is_variable, parts)
-  if (length(parts) > 1) {
-    groups <- Reduce(function(a, b) call("+", a, b), parts[-1])
-    parts[[1]] <- call("|", parts[[1]], groups)
+check_not_special <- function(term) {
+  if (operator(term) %in% names(special_terms)) {
+    raise_error("formula", c(
+      "{.code {term_name(term)}} would be read as the labels of arms or groups.",
+      i = special_terms[[operator(term)]]
+    ))
   }
-  raise_with_fix("formula", c(
+}
+
+#' The right side of a formula
+#' @param arm An expression.
+#' @param groups A list of expressions.
+#' @noRd
+join_right <- function(arm, groups) {
+  if (length(groups) == 0) {
+    return(arm)
+  }
+  call("|", arm, Reduce(function(a, b) call("+", a, b), groups))
+}
+
+#' @param right An expression, the right side of a formula.
+#' @inheritParams split_formula
+#' @param env The formula's environment.
+#' @noRd
+refuse_right_side <- function(right, amend, data, env) {
+  variables <- function(expr) {
+    terms <- lapply(operands(expr, formula_operators), function(term) {
+      if (rlang::is_string(term) && nzchar(term)) as.name(term) else term
+    })
+    Filter(is_variable, unique(terms))
+  }
+  terms <- variables(right)
+  lapply(terms, check_not_special)
+  barred <- operator(right) == "|"
+  arm <- if (barred) without_brackets(right[[2]]) else right
+  joiner <- if (length(variables(arm)) > 1) operator(arm) else ""
+  measured <- vapply(terms, function(term) {
+    column <- tryCatch(eval(term, data, env), error = function(cause) NULL)
+    is.numeric(column) && length(unique(column)) > few_groups
+  }, NA)
+  # Beside a bar, a further term is more likely a covariate than a group.
+  usable <- length(terms) > 0 && !any(measured) && !(barred && joiner == "+")
+  factorial <- if (usable && joiner %in% c(":", "*")) {
+    both <- as.call(c(quote(interaction), variables(arm)))
+    amend(right = join_right(both, terms[-seq_along(variables(arm))]))
+  }
+  grouped <- if (usable && joiner != ":") {
+    amend(right = join_right(terms[[1]], terms[-1]))
+  }
+  raise_with_calls("error", "formula", c(
     "The formula must name one arm, and any groups after a bar.",
     x = "Its right side is {.code {deparse1(right)}}.",
     i = "Write {.code arm}, {.code arm | group} or {.code arm | g1 + g2}.",
-    i = "To adjust for covariates, use {.fn marginals_model}.",
-    i = if (length(parts) > 0) "If the arm comes first:"
-  ), fix = if (length(parts) > 0) amend(right = parts[[1]]))
+    i = "To adjust for covariates, use {.fn marginals_model}."
+  ), c(
+    offer(factorial, "If each combination is an arm, as in a factorial trial:"),
+    offer(grouped, "If the arm comes first:")
+  ))
 }
 
 #' A term as messages and labels spell it

@@ -14,6 +14,7 @@ formula_frame <- function(terms, data, columns) {
   data <- prepare_data(data, c(label_terms, terms$response, unname(columns)))
   labels <- lapply(label_terms, evaluate_term, data, terms$env)
   names(labels) <- vapply(label_terms, term_name, "")
+  labels <- Map(plain_column, labels, names(labels), TRUE)
   size <- count_rows(if (is.data.frame(data)) data else labels[[1]])
   if (size == 0) {
     raise_error("data", c(
@@ -24,6 +25,9 @@ formula_frame <- function(terms, data, columns) {
   response <- evaluate_response(terms$response, data, terms$env, size)
   response$rows <- seq_len(size)
   given <- Map(evaluate_argument, columns, names(columns), list(data))
+  if (rlang::is_bare_numeric(given$counts[[1]], 1)) {
+    given$counts[[1]] <- rep(given$counts[[1]], size)
+  }
   frame <- list(
     response = response, labels = labels,
     design = given[names(given) != "subset"],
@@ -47,6 +51,9 @@ prepare_data <- function(data, terms) {
     return(data)
   }
   used <- all.vars(as.call(c(quote(list), terms)))
+  if (is.object(data) && !is.data.frame(data) && !any(used %in% names(data))) {
+    refuse_data(data)
+  }
   class <- if (is.data.frame(data)) "data.frame"
   data <- unclass(data)
   if (!all(used %in% names(data))) {
@@ -100,8 +107,10 @@ repair_names <- function(given, wanted) {
 #'
 #' @inheritParams evaluate_term
 #' @param size An integer, the number of rows.
-#' @return A list of the `term`, its `name`, its `form` (`"values"`, `"counts"`
-#'   or `"times"`) and `columns`, a named list.
+#' @return A list of the `term`, its `name` and its `form` (`"values"`,
+#'   `"counts"` or `"times"`); `columns`, a named list, and `unfiltered`, the
+#'   same before any rows are dropped; `terms`, an expression for each column,
+#'   or `NULL` where both came from one object; and the `data` and `env`.
 #' @noRd
 evaluate_response <- function(term, data, env, size) {
   name <- term_name(term)
@@ -116,13 +125,19 @@ evaluate_response <- function(term, data, env, size) {
       if (is.atomic(value) && length(value) == 1) rep(value, size) else value
     })
     names(columns) <- c(term_name(parts[[1]]), term_name(parts[[2]]))
-    response <- list(form = form, columns = columns)
+    response <- list(form = form, columns = columns, terms = unname(parts))
   } else {
     response <- split_response(
       evaluate_term(qualify_surv(term), data, env), name
     )
+    response["terms"] <- list(if (response$form == "values") list(term))
   }
-  c(response, list(term = term, name = name, unfiltered = response$columns))
+  columns <- response$columns
+  response$columns <- Map(plain_column, columns, names(columns))
+  c(response, list(
+    term = term, name = name, unfiltered = response$columns, data = data,
+    env = env
+  ))
 }
 
 #' @param value Any object, the left side of a formula.
@@ -147,12 +162,6 @@ split_response <- function(value, name) {
   names(columns) <- paste0(name, "[, ", 1:2, "]")
   names(columns)[named] <- colnames(value)[named]
   list(form = "counts", columns = columns)
-}
-
-#' @param x Any object.
-#' @noRd
-count_rows <- function(x) {
-  c(dim(x), length(x))[1]
 }
 
 #' @param columns A named list of any objects.
@@ -195,6 +204,7 @@ apply_subset <- function(frame, subset) {
       count_of(sum(is.na(rows)), "row")
     )
   }
+  frame$numbered_subset <- !is.logical(rows)
   rows <- if (is.logical(rows)) which(rows) else seq_len(frame$size)[rows]
   if (length(rows) == 0) {
     raise_error("data", c(
@@ -224,28 +234,4 @@ check_subset <- function(rows, size) {
       "(or row numbers)"
     ))
   }
-}
-
-#' Some rows of a column, whether or not its class's package is loaded
-#' @param x A vector that has passed `check_lengths()`.
-#' @param rows An integer vector.
-#' @noRd
-slice_column <- function(x, rows) {
-  if (inherits(x, "POSIXlt")) {
-    return(x[rows])
-  }
-  kept <- attributes(x)
-  kept[c("names", "dim", "dimnames", "tsp")] <- NULL
-  x <- .subset(unclass(x), rows)
-  attributes(x) <- kept
-  x
-}
-
-#' @param response A list from `evaluate_response()`.
-#' @param rows An integer vector.
-#' @noRd
-take_response <- function(response, rows) {
-  response$columns <- lapply(response$columns, slice_column, rows)
-  response$rows <- response$rows[rows]
-  response
 }

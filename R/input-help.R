@@ -1,22 +1,25 @@
 #' How data are read
 #'
 #' The rules by which [harm_priority()] reads a formula and its data. Whatever
-#' is merged or dropped is reported, and data that could mean two things get an
-#' error that shows a call that works.
+#' is merged or dropped is reported. Data that could mean two things get an
+#' error, and a valid call that is often a mistake gets a warning. Both show the
+#' calls to choose from.
 #'
 #' # The formula
 #' * `y ~ arm` has one group, called `"all"`.
 #' * `y ~ arm | group` compares arms within each group.
 #' * `y ~ arm | g1 + g2` has a group for each combination, such as `"F / old"`.
+#' * `y ~ arm | each(g1, g2)` takes the variables one at a time.
+#' * `y ~ interaction(a, b)` has an arm for each combination.
 #' * `cbind(events, non_events)` on the left gives rows of counts.
 #' * `Surv(time, event)` on the left gives times: see [outcome_survival()].
 #'
 #' A term may be a call, such as `factor(site)` or `age > median(age)`. New
 #' patients are placed by the same call, with the trial's median. Covariates
-#' belong in a model: see [marginals_model()].
+#' and offsets belong in a model: see [marginals_model()].
 #'
-#' `subset` comes first, and sees columns as they are stored. For `weights`, see
-#' [harmpriority-weights].
+#' `subset` comes first, and sees columns as they are stored. For `weights` and
+#' `counts`, see [harmpriority-weights].
 #'
 #' # Columns
 #' Tibbles, data tables and backticked names work as a plain data frame does. In
@@ -24,12 +27,20 @@
 #' are missing. A column is found even if its name carries padding or a
 #' byte-order mark.
 #'
+#' Numbers with a class (`difftime`, hms, units, lubridate, other S4 numbers) are
+#' converted by that class, and keep their unit. The endpoint's name and unit
+#' also come from the column's `label` and `units` attributes, or in an ADaM
+#' file from `PARAM` and `AVALU`. The arguments `label` and `unit` override them.
+#'
 #' # Labels
 #' Labels that differ only by surrounding spaces (no-break ones too), letter
 #' case or encoding are one level. A message lists them, and the commonest
 #' spelling is kept. Text that is neither valid UTF-8 nor native is taken to be
-#' Western European (Windows-1252). Case and accents are matched for the Latin,
-#' Greek and Cyrillic letters of European languages, in any locale.
+#' Western European (Windows-1252). Accents are matched however they are
+#' composed, and case for Latin, Greek and Cyrillic letters, in any locale.
+#'
+#' `I()` around a column keeps its case. So does an arm or group that merging
+#' would leave with a single level, such as the genotypes `AA`, `Aa` and `aa`.
 #'
 #' Arms and groups follow a factor's levels. Otherwise numbers go by value, and
 #' text as in the C locale. Unused levels are dropped.
@@ -54,19 +65,57 @@
 #' | Only `"Y"` and blanks | an error: say what a blank means |
 #' | Yes, no and a third value | an error: say what it means |
 #' | Three or more unordered categories | an error: order them |
+#' | `r / n`, with `counts = n` | binary |
 #' | Text such as `"12,5"` or `"<5"` | an error that quotes it |
 #' | Infinite values | an error that gives the rows |
 #'
 #' # Counts and cells
 #' Counts must be whole numbers of 0 or more, and several rows for one cell are
-#' summed. The second column counts non-events: one that is named like a total
-#' gets a warning. An arm with no patients in a group is not available there. A
-#' group with one arm is kept, with nothing to move.
+#' summed. The second column of `cbind()` counts non-events. An arm with no
+#' patients in a group is not available there. A group with one arm is kept,
+#' with nothing to move.
 #'
 #' A grouping is refused where every group has one arm, or nine in ten of more
 #' than 20 groups do. So is a numeric group of more than 20 values, if some are
 #' fractions or its cells average fewer than 5 patients. Use
 #' [marginals_model()] for a measurement, and `factor()` for numbered labels.
+#'
+#' # Warnings
+#' A warning never changes the result. Its class is `harmpriority_warning_`
+#' followed by the name of its rule, and its field `calls` holds the calls that
+#' it shows. Each rule below ends with what to write if the call is meant.
+#'
+#' * `unknown`: 9, 999 or -1 far from the rest; a label such as "Not done".
+#'   Write `I(y)`.
+#' * `censoring`: a status named or labelled the other way round. Write
+#'   `Surv(time, status == 1)`.
+#' * `total`: non-events named like a total. Write `cbind(events, I(n))`.
+#' * `endpoints`: two columns of 0 and 1 in `cbind()`. Write `cbind(a, I(b))`.
+#' * `proportions`: rates with their totals, read as amounts. Write
+#'   `outcome = outcome_empirical()`.
+#' * `frequencies`: weights that look like numbers of patients. Write
+#'   `weights = I(n)`.
+#' * `table`: a table whose column of frequencies is not used. Write
+#'   `counts = 1`.
+#' * `repeated`: several rows for one `USUBJID`, `subject` or `id`. Write
+#'   `counts = 1`.
+#' * `case`: genotypes merged with other spellings. Write `toupper(x)`.
+#' * `crossed`: variables crossed into cells of under five patients. Write
+#'   `interaction(a, b, c)`.
+#' * `better`: more death or toxicity, or later recovery, taken as good. Write
+#'   `better = "higher"`.
+#' * `prior`: a best arm that did not do best in the trial. Write
+#'   `estimate = "posterior"`.
+#' * `budget`: a policy's budget above 1, where harm is a share. Write
+#'   `budget = Inf`.
+#'
+#' An explicit `outcome_empirical()` also says that numbers such as 9 are
+#' amounts, and `cluster` that a subject's rows belong together.
+#'
+#' The rules go by English names and labels, and by values, so silence is no
+#' proof that the data are right. A code inside a term, as in `score > 3`, is
+#' not seen. Above 100,000 rows, repeated subjects are sought in a fixed sample,
+#' which can miss them if fewer than 2 rows in 100 are repeats.
 #'
 #' @seealso [outcome_binary()] and its kin, and [harmpriority-limits].
 #' @name harmpriority-input

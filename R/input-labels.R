@@ -2,14 +2,18 @@
 #'
 #' Levels keep a factor's order; numbers, dates and haven codes go by value,
 #' and text as in the C locale. Of spellings that merge, the commonest is kept.
+#' Case is kept under `I()`, and where it is all that tells the labels apart.
 #'
 #' @param x Any object: a column of the user's.
 #' @param name A string, its name in messages.
 #' @param missing A character vector of lower-case labels that mean missing.
+#' @param several A flag: are two labels or more expected? An outcome may well
+#'   be one word in two spellings, but an arm or group is not.
 #' @return A list of `code`, an integer vector that is `NA` where the label is
-#'   missing, and `levels`, the distinct labels in use, in UTF-8.
+#'   missing; `levels`, the distinct labels in use, in UTF-8; and `recased`, any
+#'   spellings that were merged though their case differs.
 #' @noRd
-read_labels <- function(x, name, missing = "") {
+read_labels <- function(x, name, missing = "", several = length(missing) == 1) {
   found <- distinct_labels(x, name)
   if (is.numeric(found$values) && is.null(value_labels(x))) {
     return(list(code = found$code, levels = found$text))
@@ -18,17 +22,32 @@ read_labels <- function(x, name, missing = "") {
   key <- fold_case(text)
   key[key %in% missing] <- NA
   kept <- seq_along(key)[!is.na(key)]
+  lone <- several && all(key[kept] == key[kept[1]])
+  if (inherits(x, "AsIs") || lone) {
+    key[kept] <- text[kept]
+    if (!inherits(x, "AsIs")) {
+      report_case_kept(text[kept], name)
+    }
+  }
+  recased <- NULL
   if (anyDuplicated(key[kept])) {
     count <- tabulate(found$code, length(text))
     spelling <- commonest_spelling(text[kept], key[kept], count[kept])
     report_merged(found$text[kept], spelling, name)
+    recased <- unique(text[kept][spelling %in% spelling[spelling != text[kept]]])
     text[kept] <- spelling
     kept <- kept[!duplicated(spelling)]
   }
   if (!found$sorted) {
     kept <- kept[order(text[kept], method = "radix")]
   }
-  list(code = match(key, key[kept])[found$code], levels = text[kept])
+  position <- match(key, key[kept])
+  moved <- !identical(position, seq_along(key))
+  labels <- list(
+    code = if (moved) position[found$code] else found$code, levels = text[kept]
+  )
+  labels$recased <- recased
+  labels
 }
 
 #' A column's distinct values as text, before any repair
@@ -46,11 +65,20 @@ distinct_labels <- function(x, name) {
     text <- as.character(used$levels)
     return(list(text = text, code = used$code, sorted = TRUE, values = text))
   }
-  values <- unique(x)
   sorted <- !is.character(x) || !is.null(labels)
-  if (sorted) {
+  in_order <- function(values) {
     by <- if (is.character(x)) clean_text(values) else values
-    values <- values[order(by, method = "radix", na.last = NA)]
+    values[order(by, method = "radix", na.last = if (sorted) NA else TRUE)]
+  }
+  # The first rows seldom lack a label, and unique() on all would build a table
+  # as long as the column.
+  values <- in_order(unique(x[seq_len(min(length(x), 1e4))]))
+  code <- match(unclass(x), unclass(values))
+  later <- if (anyNA(code)) x[is.na(code)]
+  if (length(later) > 0 && (!sorted || !all(is.na(later)))) {
+    values <- unique(c(values, later))
+    values <- if (sorted) in_order(values) else values
+    code <- match(unclass(x), unclass(values))
   }
   text <- value_text(values)
   if (!is.null(labels)) {
@@ -58,10 +86,7 @@ distinct_labels <- function(x, name) {
     known <- !is.na(named) & nzchar(named)
     text[known] <- named[known]
   }
-  list(
-    text = text, code = match(unclass(x), unclass(values)), sorted = sorted,
-    values = values
-  )
+  list(text = text, code = code, sorted = sorted, values = values)
 }
 
 #' Distinct values as distinct strings, whatever the options and locale
@@ -94,7 +119,9 @@ drop_unused <- function(labels) {
   if (all(used)) {
     return(labels)
   }
-  list(code = cumsum(used)[labels$code], levels = labels$levels[used])
+  labels$code <- cumsum(used)[labels$code]
+  labels$levels <- labels$levels[used]
+  labels
 }
 
 #' For each label, the spelling that most rows with its key have
@@ -123,8 +150,33 @@ report_merged <- function(raw, kept, name) {
   }
   raise_message("merged", c(
     "Merged labels of {.var {name}} that differ by spaces, case or encoding:",
-    rlang::set_names(sprintf("{lines[%d]}", seq_along(lines)), "*")
+    rlang::set_names(sprintf("{lines[%d]}", seq_along(lines)), "*"),
+    i = "If case has a meaning, {.fn I} around the column keeps them apart."
   ))
+}
+
+#' @param labels A character vector of clean labels that fold to one.
+#' @param name A string, the column's name.
+#' @noRd
+report_case_kept <- function(labels, name) {
+  labels <- sort(unique(labels), method = "radix")
+  if (length(labels) > 1 && !are_alleles(labels)) {
+    raise_message("case", c(
+      "Kept apart in {.var {name}}, though only case differs: {list_some(labels)}.",
+      i = "To merge them, use {.fn tolower}. {.fn I} says that they differ."
+    ))
+  }
+}
+
+#' Do labels that differ by case look like genotypes: `"Aa"`, `"B/b"`, `"AaBb"`?
+#' @param labels A character vector.
+#' @noRd
+are_alleles <- function(labels) {
+  pattern <- "^(([a-z])[/|]?\\2 ?)+$"
+  alleles <- unique(labels[grepl(
+    pattern, labels, ignore.case = TRUE, perl = TRUE, useBytes = TRUE
+  )])
+  anyDuplicated(fold_case(as.character(alleles))) > 0
 }
 
 #' Find labels among levels, as tolerantly as `read_labels()` reads them
@@ -142,7 +194,7 @@ match_labels <- function(x, levels, name = "labels") {
   }
   found <- distinct_labels(x, name)
   if (!is.numeric(found$values) || !is.null(value_labels(x))) {
-    return(match_text(found$text, levels)[found$code])
+    return(match_text(found$text, levels, inherits(x, "AsIs"))[found$code])
   }
   # Numbers that print alike are told apart by value.
   at <- match_one(found$values, suppressWarnings(as.numeric(levels)))
@@ -152,11 +204,12 @@ match_labels <- function(x, levels, name = "labels") {
 }
 
 #' @param text,levels Character vectors.
+#' @param keep_case A flag: must case match?
 #' @noRd
-match_text <- function(text, levels) {
+match_text <- function(text, levels, keep_case = FALSE) {
   at <- match(text, levels, incomparables = NA)
   open <- which(is.na(at) & !is.na(text))
-  for (loosen in list(clean_text, fold_case, plain_exponent)) {
+  for (loosen in c(clean_text, if (!keep_case) fold_case, plain_exponent)) {
     if (length(open) == 0) {
       break
     }
@@ -215,13 +268,16 @@ cross_groups <- function(columns) {
 #'   and `inner` code of each pair.
 #' @noRd
 cross_codes <- function(outer, inner, width) {
-  key <- (outer - 1) * width + inner
-  span <- max(key, 1)
-  if (span <= 4 * length(key)) {
-    used <- tabulate(key, span) > 0L
+  span <- max(outer, 1) * width
+  if (span <= min(4 * length(outer), .Machine$integer.max)) {
+    code <- (outer - 1L) * as.integer(width) + inner
+    used <- tabulate(code, span) > 0L
     pairs <- which(used)
-    code <- cumsum(used)[key]
+    if (!all(used)) {
+      code <- cumsum(used)[code]
+    }
   } else {
+    key <- (outer - 1) * width + inner
     pairs <- sort(unique(key))
     code <- match(key, pairs)
   }

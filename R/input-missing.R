@@ -17,6 +17,23 @@ check_na_action <- function(na_action) {
   found
 }
 
+#' For each column with missing values, the row numbers that have them
+#' @param columns A named list of plain vectors.
+#' @param rows An integer vector of row numbers.
+#' @noRd
+missing_rows <- function(columns, rows) {
+  if (anyNA(columns, recursive = TRUE)) {
+    lapply(Filter(anyNA, columns), function(x) rows[is.na(x)])
+  }
+}
+
+#' @param rows An integer vector of row numbers.
+#' @param gaps A list from `missing_rows()`.
+#' @noRd
+setdiff_rows <- function(rows, gaps) {
+  rows[!rows %in% unlist(gaps, use.names = FALSE)]
+}
+
 #' Go on only if `na.action` drops the incomplete rows
 #' @param na_action A function.
 #' @param gaps A list from `missing_rows()`.
@@ -41,13 +58,6 @@ apply_na_action <- function(na_action, gaps, rows) {
 #' @noRd
 describe_gaps <- function(gaps) {
   paste(names(gaps), "in", vapply(gaps, describe_rows, ""), collapse = "; ")
-}
-
-#' @param rows An integer vector of row numbers.
-#' @noRd
-describe_rows <- function(rows) {
-  noun <- if (length(rows) == 1) "row" else "rows"
-  paste(noun, list_some(rows, quote = FALSE))
 }
 
 #' Say what was dropped, and return the sentences
@@ -82,10 +92,14 @@ report_dropped <- function(frame, gaps, weightless) {
 #' @noRd
 describe_dropped <- function(response, rows) {
   at <- which(response$rows %in% rows)
-  if (response$form != "counts") {
+  response <- take_response(response, at)
+  counts <- response[["count"]]
+  if (response$form == "counts") {
+    counts <- unlist(read_counts(response), use.names = FALSE) * counts %||% 1
+  }
+  if (is.null(counts)) {
     return(count_of(length(at), "row"))
   }
-  counts <- unlist(read_counts(take_response(response, at)), use.names = FALSE)
   paste0(
     count_of(length(at), "row"), " (", if (anyNA(counts)) "at least ",
     count_of(sum(counts, na.rm = TRUE), "patient"), ")"

@@ -44,7 +44,7 @@ parse_numbers <- function(text) {
 #' @param rows An integer vector of the rows at fault.
 #' @noRd
 refuse_text <- function(text, name, rows) {
-  commas <- any(grepl("^-?[0-9.]*[0-9],[0-9]", text))
+  commas <- any(grepl("[0-9],[0-9]", text))
   raise_error("numbers", c(
     "{.var {name}} has text that is not a plain number: {list_some(text)}.",
     x = "It is in {describe_rows(rows)}.",
@@ -56,6 +56,13 @@ refuse_text <- function(text, name, rows) {
     },
     i = "Replace each with a number, or with {.code NA} if it is unknown."
   ))
+}
+
+#' @param rows An integer vector of row numbers.
+#' @noRd
+describe_rows <- function(rows) {
+  noun <- if (length(rows) == 1) "row" else "rows"
+  paste(noun, list_some(rows, quote = FALSE))
 }
 
 #' Refuse the rows of a column that break a rule, if there are any
@@ -88,6 +95,11 @@ refuse_rows <- function(wrong, x, name, rows, kind, wanted, advice = NULL) {
 read_amounts <- function(response) {
   name <- names(response$columns)[1]
   x <- read_numbers(response$columns[[1]], name, response$rows)
+  # min() and max() scan without the copies that the search for rows makes.
+  size <- max(-min(x, 0, na.rm = TRUE), max(x, 0, na.rm = TRUE))
+  if (size <= size_limits$magnitude) {
+    return(x)
+  }
   refuse_rows(
     is.infinite(x), x, name, response$rows, "outcome", "finite numbers",
     "Replace each with a number, or with NA if it is unknown."
@@ -106,22 +118,52 @@ read_amounts <- function(response) {
 read_counts <- function(response) {
   counts <- response$columns
   for (i in 1:2) {
-    name <- names(counts)[i]
-    x <- read_numbers(counts[[i]], name, response$rows)
-    # A count worked out as `rate * n` may miss a whole number by rounding.
-    whole <- round(x)
-    refuse_rows(
-      whole < 0 | is.infinite(x) | abs(x - whole) > 1e-8, x, name,
-      response$rows, "counts", "counts, which are whole numbers of 0 or more",
+    counts[[i]] <- read_whole(
+      counts[[i]], names(counts)[i], response$rows,
       "Write the outcome as cbind(events, non_events)."
     )
-    counts[[i]] <- whole
   }
-  if (sum(counts[[1]], counts[[2]], na.rm = TRUE) > 1e15) {
+  patients <- counts[[1]] + counts[[2]]
+  check_patients(patients * response[["count"]] %||% 1, response$name)
+  counts
+}
+
+#' A column as whole numbers of 0 or more
+#' @inheritParams read_numbers
+#' @param advice A string, for where it has others.
+#' @noRd
+read_whole <- function(x, name, rows, advice) {
+  x <- read_numbers(x, name, rows)
+  # A count worked out as `rate * n` may miss a whole number by rounding.
+  whole <- round(x)
+  refuse_rows(
+    whole < 0 | is.infinite(x) | abs(x - whole) > 1e-8, x, name, rows, "counts",
+    "counts, which are whole numbers of 0 or more", advice
+  )
+  whole
+}
+
+#' @param patients A double vector of counts.
+#' @param name A string, what counts them.
+#' @noRd
+check_patients <- function(patients, name) {
+  if (sum(patients, na.rm = TRUE) > 1e15) {
     raise_error("limit", c(
-      "{.code {response$name}} counts more than 1e15 patients.",
+      "{.code {name}} counts more than 1e15 patients.",
       i = "For rates that are known exactly, use {.fn marginals_binary}."
     ))
   }
-  counts
+}
+
+#' Does a column's name suggest that it counts all patients?
+#' @param name A string.
+#' @noRd
+is_total <- function(name) {
+  pattern <- paste0(
+    "^(\\w+\\$)?((n|no[._ ]|num|number|total|sample)(.?of)?[._ ]?)?",
+    "(n|tot|totals?|all|size|trials|patients|pts|subjects|subj|obs|",
+    "participants|denom|denominator|enrolled|randomi[sz]ed|count)([._ ]?n)?$"
+  )
+  !grepl(" - ", name, fixed = TRUE) &&
+    grepl(pattern, name, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
 }

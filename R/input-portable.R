@@ -2,22 +2,28 @@
 #' @param terms A list from `split_formula()`.
 #' @param data A list, an environment or `NULL`.
 #' @param size An integer, its number of rows.
-#' @return A list of `arm`, `groups` and `env`, for `new_origin()`.
+#' @return A list of `response`, `arm`, `groups` and `env`, for `new_origin()`.
 #' @noRd
 portable_terms <- function(terms, data, size) {
-  all <- c(list(terms$arm), terms$groups)
-  if (!any(vapply(all, is.call, NA))) {
-    return(list(arm = terms$arm, groups = terms$groups, env = NULL))
+  all <- c(list(terms$response, terms$arm), terms$groups)
+  plain <- vapply(all, function(term) {
+    all(all.names(term) %in% c(names(data), "cbind", "Surv", "-"))
+  }, NA)
+  if (all(plain | !vapply(all, is.call, NA))) {
+    return(c(terms[c("response", "arm", "groups")], list(env = NULL)))
   }
   all <- lapply(all, freeze_constants, data, terms$env, size)
-  all <- lapply(all, guard_term, data, terms$env)
+  all[-1] <- lapply(all[-1], guard_term, data, terms$env)
   used <- free_names(as.function(list(as.call(c(quote(list), all)))))
   small <- Filter(function(name) {
     value <- look_up(name, terms$env)
     is.function(value) || is_constant(value, size)
   }, setdiff(used$variables, names(data)))
-  env <- capture_variables(small, terms$env, functions = used$functions)
-  list(arm = all[[1]], groups = all[-1], env = if (length(env) > 0) env)
+  env <- capture_variables(small, terms$env, functions = setdiff(used$functions, "Surv"))
+  list(
+    response = all[[1]], arm = all[[2]], groups = all[-(1:2)],
+    env = if (length(env) > 0) env
+  )
 }
 
 #' Mark a term whose value in one row depends on the other rows

@@ -9,8 +9,8 @@
 #' @return A list of `outcome`; `reading`, from `read_outcome()`; `labels`, a
 #'   named list of results of `read_labels()`; `numeric`, a logical vector:
 #'   which of them were numbers?; `weight`, `count` and `cluster`, each a
-#'   vector or `NULL`; `number`, the row numbers in the data; and `notes`, a
-#'   character vector.
+#'   vector or `NULL`; `number`, the rows' numbers in the data; `incomplete`,
+#'   how many were dropped as such; and `notes`, a character vector.
 #' @noRd
 usable_rows <- function(frame, outcome, na_action) {
   response <- frame$response
@@ -24,12 +24,17 @@ usable_rows <- function(frame, outcome, na_action) {
   rows$weight <- weights[[1]]
   rows$count <- counts[[1]]
   rows$cluster <- unlist(clusters, use.names = FALSE)
+  response$count <- frame$response$count <- rows$count
+  response$outcome <- outcome
   gaps <- missing_rows(c(rows$codes, weights, counts, clusters), response$rows)
+  # A table's empty rows have no patients to miss, or to decide the outcome.
+  empty <- response$rows[which(rows$count == 0)]
+  gaps <- Filter(length, lapply(gaps, setdiff_rows, list(empty)))
   weightless <- if (!is.null(weights)) {
-    setdiff_rows(response$rows[which(rows$weight == 0)], gaps)
+    setdiff_rows(response$rows[which(rows$weight == 0)], c(gaps, list(empty)))
   }
-  if (length(gaps) + length(weightless) > 0) {
-    dropped <- c(unlist(gaps, use.names = FALSE), weightless)
+  if (length(gaps) + length(weightless) + length(empty) > 0) {
+    dropped <- c(unlist(gaps, use.names = FALSE), weightless, empty)
     keep <- which(!response$rows %in% dropped)
     check_rows_left(keep, gaps)
     rows <- keep_rows(rows, keep)
@@ -37,9 +42,13 @@ usable_rows <- function(frame, outcome, na_action) {
   }
   rows$outcome <- if (is.null(outcome)) choose_outcome(response) else outcome
   rows$reading <- read_outcome(rows$outcome, response)
+  if (isTRUE(rows$reading$counted)) {
+    rows$count <- NULL
+  }
   gaps <- c(missing_rows(rows$reading$values, response$rows), gaps)
   apply_na_action(na_action, gaps, frame$response$rows)
-  rows <- keep_observed(rows, response$rows, gaps)
+  rows <- keep_observed(rows, gaps)
+  rows$incomplete <- length(unique(c(unlist(gaps), weightless, empty)))
   rows$notes <- report_dropped(frame, gaps, weightless)
   rows
 }
@@ -63,35 +72,13 @@ read_groupings <- function(columns) {
   list(labels = labels, numeric = numeric, codes = codes)
 }
 
-#' @param x A vector.
-#' @noRd
-is_plain_number <- function(x) {
-  is.numeric(x) && is.null(value_labels(x))
-}
-
-#' For each column with missing values, the row numbers that have them
-#' @param columns A named list of plain vectors.
-#' @param rows An integer vector of row numbers.
-#' @noRd
-missing_rows <- function(columns, rows) {
-  if (anyNA(columns, recursive = TRUE)) {
-    lapply(Filter(anyNA, columns), function(x) rows[is.na(x)])
-  }
-}
-
-#' @param rows An integer vector of row numbers.
-#' @param gaps A list from `missing_rows()`.
-#' @noRd
-setdiff_rows <- function(rows, gaps) {
-  rows[!rows %in% unlist(gaps, use.names = FALSE)]
-}
-
 #' @param rows A list of `labels`, `weight` and perhaps `reading`.
 #' @param keep An integer vector of positions.
 #' @noRd
 keep_rows <- function(rows, keep) {
   rows$labels <- lapply(rows$labels, function(labels) {
-    drop_unused(list(code = labels$code[keep], levels = labels$levels))
+    labels$code <- labels$code[keep]
+    drop_unused(labels)
   })
   rows$number <- rows$number[keep]
   rows$weight <- rows$weight[keep]
@@ -106,19 +93,14 @@ keep_rows <- function(rows, keep) {
 
 #' Keep the rows that have an outcome and a patient
 #' @param rows A list of `labels`, `weight` and `reading`.
-#' @param numbers An integer vector, their row numbers.
 #' @param gaps A list from `missing_rows()`.
 #' @noRd
-keep_observed <- function(rows, numbers, gaps) {
-  empty <- if (is.null(rows$count)) {
-    rows$reading$patients == 0
-  } else {
-    rows$count * rows$reading$patients %||% 1 == 0
-  }
+keep_observed <- function(rows, gaps) {
+  empty <- rows$reading$patients == 0
   if (length(gaps) == 0 && !any(empty)) {
     return(rows)
   }
-  keep <- !numbers %in% unlist(gaps, use.names = FALSE)
+  keep <- !rows$number %in% unlist(gaps, use.names = FALSE)
   keep[which(empty)] <- FALSE
   check_rows_left(which(keep), gaps)
   keep_rows(rows, which(keep))

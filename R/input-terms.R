@@ -62,9 +62,6 @@ check_known_columns <- function(term, data, env) {
   if (length(absent) == 0) {
     return(invisible())
   }
-  if (is.object(data) && !is.data.frame(data)) {
-    refuse_data(data)
-  }
   key <- function(x) gsub("[ -/:-@_]", "", fold_case(clean_text(x)))
   near <- columns[utils::adist(key(absent[1]), key(columns)) <= 1]
   columns <- substr(columns, 1, 40)
@@ -117,13 +114,13 @@ separator_advice <- function(text) {
   }
 }
 
-#' The value of `weights` or `subset`, in a named list; `NULL` if there is none
+#' The value of an argument such as `subset`, in a named list, or `NULL`
 #' @param quo A quosure.
 #' @param arg A string, the argument's name.
 #' @param data A list, an environment or `NULL`.
 #' @noRd
 evaluate_argument <- function(quo, arg, data) {
-  if (rlang::quo_is_null(quo) || rlang::quo_is_missing(quo)) {
+  if (is_absent(quo)) {
     return(NULL)
   }
   term <- rlang::quo_squash(quo)
@@ -137,6 +134,13 @@ evaluate_argument <- function(quo, arg, data) {
     check_known_columns(term, data, env)
   }
   if (!is.null(value)) {
+    value <- plain_column(value, arg)
     `names<-`(list(value), if (is.symbol(term)) term_name(term) else arg)
   }
+}
+
+#' @param quo A quosure.
+#' @noRd
+is_absent <- function(quo) {
+  rlang::quo_is_null(quo) || rlang::quo_is_missing(quo)
 }

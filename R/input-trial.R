@@ -9,7 +9,8 @@
 #' @param design `NULL`, or a list of the `formula` to read in place of the
 #'   user's, and `lay_out(usable, frame)`, in place of `lay_out_cells()`.
 #' @return A list of `rows`, from `new_rows()`; `outcome`, as `read_outcome()`
-#'   settles it; and `text` and `origin`, for `new_marginals()`.
+#'   settles it; `text` and `origin`, for `new_marginals()`; and `context`, from
+#'   `rule_context()`.
 #' @noRd
 read_trial_data <- function(formula, data, outcome, columns = list(),
                             na_action = NULL,
@@ -19,7 +20,7 @@ read_trial_data <- function(formula, data, outcome, columns = list(),
   amend <- function(...) amend_call(typed, formula, list(...))
   check_outcome(outcome)
   na_action <- check_na_action(na_action)
-  terms <- split_formula(design$formula %||% formula, amend)
+  terms <- split_formula(design$formula %||% formula, amend, data)
   frame <- formula_frame(terms, data, columns)
   frame$response$amend <- amend
   usable <- usable_rows(frame, outcome, na_action)
@@ -28,49 +29,66 @@ read_trial_data <- function(formula, data, outcome, columns = list(),
   } else {
     design$lay_out(usable, frame)
   }
+  context <- rule_context(terms, frame, usable, layout, columns)
+  context[c("given", "typed", "right")] <- list(outcome, typed, formula[[3]])
   outcome <- usable$reading$outcome
   check_outcome_rows(outcome, layout$rows, amend)
   kept <- portable_terms(terms, frame$data, frame$size)
+  timed <- frame$response$form == "times"
   origin <- new_origin(
     "formula", kept$arm, kept$groups, layout$group_values,
-    c(usable$notes, layout$notes), env = kept$env
+    c(if (timed) events_note(context), usable$notes, layout$notes),
+    env = kept$env
   )
-  origin$response <- list(term = terms$response, outcome = outcome)
-  text <- usable$reading$text
+  origin$response <- list(term = kept$response, outcome = outcome)
+  origin$design <- design_terms(context$arguments, frame$data)
+  text <- name_from_data(usable$reading$text, frame$response)
   text$label <- text[["label"]] %||% frame$response$name
-  list(rows = layout$rows, outcome = outcome, text = text, origin = origin)
+  list(
+    rows = layout$rows, outcome = outcome, text = text, origin = origin,
+    context = context
+  )
 }
 
-#' The user's call with some arguments changed
-#' @param typed A call: the user's, with its arguments named.
-#' @param formula A two-sided formula.
-#' @param changes A named list of expressions: new arguments (`NULL` removes
-#'   one), or `left` or `right` for a new side of the formula.
+#' What the rules may look at. It holds the user's data, so no object keeps it
+#' @param terms A list from `split_formula()`.
+#' @param frame A list from `formula_frame()`.
+#' @param usable A list from `usable_rows()`.
+#' @param layout A list from `lay_out_cells()`.
+#' @param columns A named list of quosures, as in `formula_frame()`.
+#' @return A list of the `response`, the settled `outcome` and the `rows`; over
+#'   the rows used, their `numbers`, `labels`, `cell`, `values`, `weight`,
+#'   `count` and `cluster`; `counted`, a flag: does a row say how many patients
+#'   it is?; the `label_terms` of arm and groups; the expressions of those
+#'   `arguments` in `columns` that were given; and the formula's `variables`.
+#'   `read_trial_data()` adds the outcome as `given`, the call as `typed`, and
+#'   the formula's `right` side.
 #' @noRd
-amend_call <- function(typed, formula, changes) {
-  args <- as.list(typed)[-1]
-  args <- Map(argument_text, args, names(args))
-  args[c("left", "right")] <- list(formula[[2]], formula[[3]])
-  args[names(changes)] <- changes
-  sides <- call("~", args$left, args$right)
-  args <- args[!names(args) %in% c("formula", "left", "right")]
-  as.call(c(quote(harm_priority), sides, Filter(Negate(is.null), args)))
+rule_context <- function(terms, frame, usable, layout, columns) {
+  label_terms <- c(list(terms$arm), terms$groups)
+  given <- lapply(Filter(Negate(is_absent), columns), rlang::quo_squash)
+  list(
+    response = frame$response, outcome = usable$reading$outcome,
+    rows = layout$rows, numbers = usable$number, labels = usable$labels,
+    cell = layout[["cell"]] %||% usable$labels[[1]]$code,
+    values = usable$reading$values, weight = usable$weight,
+    count = usable[["count"]], cluster = usable$cluster,
+    counted = !is.null(frame$design$counts) || frame$response$form == "counts",
+    incomplete = usable$incomplete, numbered_subset = frame$numbered_subset,
+    label_terms = label_terms,
+    arguments = Map(argument_text, given, names(given)),
+    variables = all.vars(as.call(c(quote(list), label_terms, terms$response)))
+  )
 }
 
-#' An argument as it was typed
-#'
-#' What came through `do.call()` or a wrapper's dots has no text of its own.
-#' @param arg Any object, a part of a call.
-#' @param name A string, the argument's name.
+#' How new data give their weights, counts and clusters
+#' @param arguments A named list of expressions.
+#' @param data A list, an environment or `NULL`.
+#' @return A list with the expression of each one given, or `NA` where it takes
+#'   values from outside the data.
 #' @noRd
-argument_text <- function(arg, name) {
-  if (inherits(arg, "harm_outcome")) {
-    return(outcome_call(arg))
-  }
-  typed <- if (is.symbol(arg)) {
-    !startsWith(as.character(arg), "..")
-  } else {
-    is.call(arg) || is.null(arg) || rlang::is_scalar_atomic(arg)
-  }
-  if (typed) arg else as.name(name)
+design_terms <- function(arguments, data) {
+  lapply(arguments[names(arguments) != "subset"], function(term) {
+    if (is.list(data) && all(all.vars(term) %in% names(data))) term else NA
+  })
 }

@@ -1,11 +1,21 @@
-#' Weights
+#' Weights and counts
 #'
 #' `weights` in [harm_priority()] are inverse-probability or sampling weights,
 #' for any outcome type. They make each cell's patients stand for their whole
 #' group, as when allocation depended on a covariate. They are not frequencies:
-#' give counts as `cbind(events, non_events)`.
+#' those are `counts`.
 #'
-#' # Method
+#' # Counts
+#' `counts` is the number of patients that each row stands for, as in a table of
+#' frequencies. The fit is that of the table written out, a row for each
+#' patient, draw for draw. Counts are whole numbers: a row of 0 is left out, and
+#' a missing count is a missing value. `counts = 1` says that every row is one
+#' patient.
+#'
+#' A proportion with its total is a binary outcome: write `r / n ~ arm` with
+#' `counts = n`, or for a column of rates add `outcome = outcome_binary()`.
+#'
+#' # Weights
 #' Within a cell, weights \eqn{w_i} become effective counts
 #' \deqn{e_i = w_i \frac{\sum_j w_j}{\sum_j w_j^2},}{e_i = w_i sum(w) /
 #' sum(w^2),}
@@ -28,6 +38,9 @@
 #' A negative or infinite weight is an error. A missing one is a missing value,
 #' to which `na.action` applies. Rows of weight 0 are dropped, with a message.
 #'
+#' @examples
+#' people <- as.data.frame(Titanic)
+#' harm_priority(Survived ~ Class | Sex, people, counts = Freq, draws = 0)
 #' @references Kish, L. (1965). *Survey Sampling*. Wiley.
 #' @seealso [harmpriority-input]
 #' @name harmpriority-weights
@@ -58,11 +71,11 @@ read_frequencies <- function(counts, rows) {
   if (length(counts) == 0) {
     return(NULL)
   }
-  count <- read_numbers(counts[[1]], names(counts), rows)
-  refuse_rows(
-    count < 0 | count > 1e15 | count != trunc(count), count, names(counts),
-    rows, "counts", "whole numbers of patients, 0 or more"
+  count <- read_whole(
+    counts[[1]], names(counts), rows,
+    "For sampling or inverse-probability weights, use `weights`."
   )
+  check_patients(count, names(counts))
   counts[[1]] <- count
   counts
 }

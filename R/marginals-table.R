@@ -1,4 +1,4 @@
-# Known laws arrive as vectors, matrices, data frames, arrays or rvars. Each is
+# Known laws arrive as vectors, matrices, data frames, arrays or draws. Each is
 # read into a law table, a list of:
 #   values     a plain double vector that runs by arm, then row, then layer
 #   size       the numbers of `rows`, `arms` and `layers`
@@ -40,13 +40,11 @@ read_law_table <- function(x, arg, layer = "draws") {
 #' @noRd
 as_law_array <- function(x, arg, layer) {
   draws <- layer == "draws"
-  if (draws && inherits(x, "rvar")) {
-    check_installed("posterior", "Reading an rvar")
-    x <- posterior::draws_of(x)
-    if (length(dim(x)) == 2) {
-      x <- array(x, c(nrow(x), 1, ncol(x)), list(NULL, NULL, colnames(x)))
-    }
-    x <- aperm(x, c(seq_along(dim(x))[-1], 1))
+  drawn <- inherits(x, c("rvar", "draws", "mcmc", "mcmc.list"))
+  if (draws && drawn) {
+    x <- draws_as_array(x, arg)
+  } else if (drawn) {
+    refuse_argument(x, arg, paste("a numeric array of rows x arms x", layer))
   } else if (is.data.frame(x)) {
     x <- frame_as_matrix(x, arg)
   }
@@ -83,6 +81,13 @@ frame_as_matrix <- function(x, arg) {
       "Every column of {.arg {arg}} must hold the numbers of one arm.",
       x = "Not numeric: {list_some(names(x)[!usable])}.",
       i = "Give the groups as row names."
+    ))
+  }
+  units <- unique(unlist(lapply(x, class_unit)))
+  if (length(units) > 1) {
+    raise_error("argument", c(
+      "The columns of {.arg {arg}} are in different units: {list_some(units)}.",
+      i = "Convert them to one."
     ))
   }
   values <- as.double(unlist(lapply(x, plain_numbers), use.names = FALSE))
@@ -131,7 +136,10 @@ read_margin <- function(labels, noun, arg) {
   if (are_plain_codes(labels)) {
     return(as.vector(labels))
   }
-  read <- read_labels(labels, paste(noun, "names"))
+  read <- read_labels(
+    if (are_alleles(labels)) I(labels) else labels, paste(noun, "names"),
+    several = FALSE
+  )
   if (anyNA(read$code)) {
     raise_error("labels", c(
       "Every {noun} of {.arg {arg}} needs a name, or none does.",

@@ -61,6 +61,9 @@ read_outcome.harm_binary <- function(outcome, response) {
   if (response$form == "counts") {
     return(read_event_counts(outcome, response))
   }
+  if (holds_rates(outcome, response)) {
+    return(read_rates(outcome, response))
+  }
   found <- read_binary_categories(response)
   is_event <- find_event(outcome, response, found)
   if (anyNA(yes_or_no(found$levels))) {
@@ -119,33 +122,38 @@ read_event_counts <- function(outcome, response) {
     ))
   }
   counts <- read_counts(response)
-  names <- names(counts)
-  if (all(counts[[2]] >= counts[[1]], na.rm = TRUE) && is_total(names[2])) {
-    raise_warning("total", c(
-      "{.var {names[2]}} is named like a total, but must count non-events.",
-      i = paste(
-        "If it counts all patients, write",
-        "{.code cbind({names[1]}, {names[2]} - {names[1]})}."
-      )
-    ))
-  }
   list(
     values = counts, patients = counts[[1]] + counts[[2]], outcome = outcome,
-    text = binary_text(outcome, paste("counted by", names[1]))
+    text = binary_text(outcome, paste("counted by", names(counts)[1]))
   )
 }
 
-#' Does a column's name suggest that it counts all patients?
-#' @param name A string.
+#' Is a response proportions, of as many patients as `counts` gives?
+#' @inheritParams read_outcome
 #' @noRd
-is_total <- function(name) {
-  pattern <- paste0(
-    "^(\\w+\\$)?((n|no[._ ]|num|number|total|sample)(.?of)?[._ ]?)?",
-    "(n|tot|totals?|all|size|trials|patients|pts|subjects|subj|obs|",
-    "participants|denom|denominator|enrolled|randomi[sz]ed|count)([._ ]?n)?$"
+holds_rates <- function(outcome, response) {
+  if (is.null(response[["count"]]) || !is.null(outcome$settings$event) ||
+    !holds_amounts(response$columns[[1]], response$name)) {
+    return(FALSE)
+  }
+  rate <- read_amounts(response)
+  all(rate >= 0 & rate <= 1, na.rm = TRUE) && any(rate %% 1 > 0, na.rm = TRUE)
+}
+
+#' @inheritParams read_outcome
+#' @noRd
+read_rates <- function(outcome, response) {
+  events <- read_whole(
+    read_amounts(response) * response$count,
+    paste(response$name, "times counts"), response$rows,
+    "If the proportions were rounded, give cbind(events, non_events)."
   )
-  !grepl(" - ", name, fixed = TRUE) &&
-    grepl(pattern, name, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
+  values <- list(events, response$count - events)
+  list(
+    values = stats::setNames(values, rep(response$name, 2)),
+    patients = response$count, counted = TRUE, outcome = outcome,
+    text = binary_text(outcome, paste("what", response$name, "is the rate of"))
+  )
 }
 
 #' Categories, in which `"1"` and `"1.0"` are the same one
@@ -162,14 +170,41 @@ read_binary_categories <- function(response) {
     check_not_flag(response, found)
   }
   amounts <- read_amounts(response)
-  if (length(unique(amounts[!is.na(amounts)])) > 2) {
-    raise_with_fix("outcome", c(
-      "{.var {response$name}} is not binary.",
-      x = "It has the values {list_some(sort(unique(amounts)), FALSE)}.",
-      i = "Compare it with a threshold or, to read it as amounts:"
-    ), response$amend(outcome = quote(outcome_empirical())))
+  labels <- read_labels(amounts, response$name)
+  if (length(labels$levels) > 2) {
+    refuse_amounts(response, amounts)
   }
-  c(read_labels(amounts, response$name), list(numbers = TRUE))
+  c(labels, list(numbers = TRUE))
+}
+
+#' @param response A list from `evaluate_response()`.
+#' @param amounts A double vector, its column, with three values or more.
+#' @noRd
+refuse_amounts <- function(response, amounts) {
+  seen <- amounts[!is.na(amounts)]
+  values <- sort(unique(seen))
+  codes <- unknown_codes(seen, rep(1, length(seen)))
+  stored <- read_column(response$columns[[1]], response$name)
+  known <- without_values(response$term, unique(stored[amounts %in% codes]))
+  raise_with_calls("error", "outcome", c(
+    "{.var {response$name}} is not binary.",
+    x = "It has the values {list_some(values, FALSE)}.",
+    i = if (values[1] >= 0 && max(values) <= 1) {
+      "If they are proportions, give their totals as {.arg counts}."
+    } else {
+      "To make it binary, compare it with a threshold."
+    }
+  ), if (length(codes) == 0) {
+    offer(
+      response$amend(outcome = quote(outcome_empirical())),
+      "To read it as amounts:"
+    )
+  } else if (length(values) - length(codes) == 2) {
+    offer(
+      response$amend(left = known),
+      "If ", list_some(codes, FALSE), " stands for unknown:"
+    )
+  })
 }
 
 #' Which categories are the event
@@ -254,19 +289,30 @@ default_event <- function(outcome, response, found, choices) {
   if (length(choices) == 2 && !is.null(found$declared)) {
     return(2L)
   }
-  event <- choices[length(choices)]
   prior <- outcome$settings$prior
-  fixed <- outcome_binary(prior, event)
-  if (all(prior == 1)) {
-    fixed$settings$prior <- NULL
+  naming <- function(event, ...) {
+    named <- call("outcome_binary", event = event)
+    named$prior <- if (any(prior != 1)) prior
+    response$amend(outcome = named, ...)
   }
-  raise_with_fix("outcome", c(
+  bad <- names_kind(choices, "adverse")
+  calls <- if (sum(bad) == 1) {
+    offer(
+      naming(choices[bad], better = "lower"),
+      "If it is ", list_some(choices[bad]), ", and fewer are better:"
+    )
+  } else {
+    do.call(c, lapply(choices[!means_unknown(choices)], function(event) {
+      offer(naming(event), "If it is ", list_some(event), ":")
+    }))
+  }
+  raise_with_calls("error", "outcome", c(
     paste(
       "Can't tell which value of {.var {response$name}} is the event:",
       "it has {list_some(choices)}."
     ),
-    i = "Name it. If it is {list_some(event)}:"
-  ), response$amend(outcome = outcome_call(fixed)))
+    i = "Name it. More events are better, unless {.code better = \"lower\"}."
+  ), calls)
 }
 
 #' Refuse a column of one word and blanks, which may be no or may be missing
@@ -283,8 +329,11 @@ check_not_flag <- function(response, found) {
   if (yes_or_no(found$levels) %in% 0) {
     marked <- call("!", marked)
   }
-  raise_with_fix("outcome", c(
+  raise_with_calls("error", "outcome", c(
     "{.var {response$name}} has only {list_some(found$levels)} and blanks.",
-    i = "A blank is read as missing. If it means the opposite instead:"
-  ), response$amend(left = call("(", marked), outcome = NULL))
+    i = "A blank is read as missing."
+  ), offer(
+    response$amend(left = call("(", marked), outcome = NULL),
+    "If it means the opposite instead:"
+  ))
 }

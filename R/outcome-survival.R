@@ -11,7 +11,9 @@
 #' be attached.
 #'
 #' CDISC's `CNSR` is the other way round, with 0 for an event. Write
-#' `Surv(AVAL, CNSR == 0)`; `Surv(AVAL, CNSR)` gets a warning.
+#' `Surv(AVAL, CNSR == 0)`; `Surv(AVAL, CNSR)` gets a warning, as does any
+#' status whose name or labels point the other way. The printout names the event
+#' and counts it in each arm.
 #'
 #' # Competing events
 #' For several kinds of event, make the status a factor whose first level is the
@@ -39,7 +41,8 @@
 #' `estimate` makes no difference. A cell whose law is a single time, as when it
 #' has no event before the horizon, gets a warning.
 #'
-#' @param horizon A positive number, in the units of the times. Every cell must
+#' @param horizon A positive number, in the units of the times, or a duration
+#'   such as a `difftime` where the times have a unit too. Every cell must
 #'   be followed that long, unless its curve has reached zero; otherwise the
 #'   error gives the largest horizon allowed.
 #' @param cause `NULL` to count every kind of event, or a character or numeric
@@ -53,13 +56,42 @@
 #' )
 #' @export
 outcome_survival <- function(horizon, cause = NULL) {
+  check_given(horizon, "horizon")
+  unit <- class_unit(horizon)
+  if (!is.null(unit)) {
+    horizon <- class_numbers(horizon, "horizon")
+  }
   horizon <- check_number(horizon, "horizon", 0, size_limits$magnitude)
   if (horizon == 0) {
     refuse_argument(horizon, "horizon", "above 0")
   }
-  settings <- list(horizon = horizon)
-  settings$cause <- check_cause(cause)
-  new_outcome("survival", settings)
+  outcome <- new_outcome("survival", list(horizon = horizon))
+  outcome$settings$cause <- check_cause(cause)
+  outcome$unit <- unit
+  outcome
+}
+
+#' An outcome type whose horizon is in the unit of the times
+#' @param outcome An `outcome_survival()` object, with the horizon's `unit` if
+#'   it came with one.
+#' @param response A list from `evaluate_response()`.
+#' @noRd
+convert_horizon <- function(outcome, response) {
+  from <- outcome[["unit"]]
+  to <- if (!is.null(from)) describe_endpoint(response)$unit
+  if (!identical(from, to)) {
+    seconds <- time_units$seconds[match(c(from, to %||% ""), time_units$unit)]
+    if (anyNA(seconds)) {
+      raise_error("horizon", c(
+        "The horizon is in {from}, but the times have no unit to convert it to.",
+        i = "Give it as a plain number, in the unit of the times."
+      ))
+    }
+    horizon <- outcome$settings$horizon
+    outcome$settings$horizon <- horizon * seconds[1] / seconds[2]
+  }
+  outcome$unit <- NULL
+  outcome
 }
 
 #' @export
@@ -70,24 +102,20 @@ read_outcome.harm_survival <- function(outcome, response) {
   refuse_rows(
     time < 0, time, names[1], response$rows, "outcome", "times of 0 or more"
   )
+  outcome <- convert_horizon(outcome, response)
   causes <- read_causes(outcome, response)
   status <- causes$status %||% read_status(response)
-  if (grepl("^(\\w+\\$)?(cnsr|censored)$", names[2], ignore.case = TRUE)) {
-    raise_warning("censoring", c(
-      "{.var {names[2]}} is named as if 1 meant censored, but 1 is an event.",
-      i = "If 0 is an event, write {.code Surv({names[1]}, {names[2]} == 0)}."
-    ))
-  }
+  event <- causes$event %||%
+    paste0("the event (", event_text(response, status), ")")
   text <- sprintf(
-    "%s, time to %s up to %.7g", response$name, causes$event %||% "the event",
-    outcome$settings$horizon
+    "%s, time to %s up to %.7g", response$name, event, outcome$settings$horizon
   )
   list(
     values = stats::setNames(list(time, status), names),
     outcome = causes$outcome %||% outcome,
     text = new_outcome_text(
       "survival", paste(c(text, causes$reading), collapse = "; "),
-      time_unit(names[1], response$name),
+      paste("units of", if (names[1] == response$name) "time" else names[1]),
       if (is.null(outcome$settings$cause)) {
         "Beta hazards about each cell's Kaplan-Meier curve"
       } else {
@@ -136,15 +164,6 @@ test_scores.harm_survival <- function(outcome, rows) {
   met[points$point] - event
 }
 
-#' @param time,response Strings: the names of the times, and of the left side.
-#' @noRd
-time_unit <- function(time, response) {
-  if (tolower(time) %in% c("hours", "days", "weeks", "months", "years")) {
-    return(tolower(time))
-  }
-  paste("units of", if (time == response) "time" else time)
-}
-
 #' Give times that differ only by rounding one value, the horizon's if it is one
 #' @param time A double vector of times.
 #' @param horizon A number, or `NULL`.
@@ -171,7 +190,8 @@ check_outcome_rows.harm_survival <- function(outcome, rows, amend) {
   }
   largest <- min(reach, max(time))
   short <- cell_names(rows$cells, order(reach)[seq_len(sum(reach < horizon))])
-  raise_with_fix("horizon", c(
+  outcome$settings$horizon <- largest
+  raise_with_calls("error", "horizon", c(
     if (is.null(horizon)) {
       "A time to an event needs a horizon, up to which time is counted."
     } else {
@@ -179,14 +199,13 @@ check_outcome_rows.harm_survival <- function(outcome, rows, amend) {
     },
     i = if (largest == 0) {
       "No horizon is possible, since a cell is followed for no time at all."
-    } else if (min(reach) == Inf) {
+    }
+  ), if (largest > 0) {
+    offer(amend(outcome = outcome_call(outcome)), if (min(reach) == Inf) {
       "Choose one that matters to patients. To count all of the follow-up:"
     } else {
-      "The largest horizon allowed is {value_text(largest)}:"
-    }
-  ), fix = if (largest > 0) {
-    outcome$settings$horizon <- largest
-    amend(outcome = outcome_call(outcome))
+      paste0("The largest horizon allowed is ", value_text(largest), ":")
+    })
   })
 }
 

@@ -20,7 +20,8 @@ new_outcome <- function(type, settings = list()) {
 #'   columns and `NA` where missing; `patients`, the number in each row, or
 #'   `NULL` for one; `text`, from `new_outcome_text()`; and `outcome`, with the
 #'   settings that the data settled, so that it reads other rows as it did
-#'   these. Where `patients` is given, `values` counts events and non-events.
+#'   these. Where `patients` is given, `values` counts events and non-events,
+#'   and `counted` says whether they take in the response's own `count`.
 #' @noRd
 read_outcome <- function(outcome, response) {
   UseMethod("read_outcome")
@@ -115,7 +116,7 @@ choose_outcome <- function(response) {
   if (response$form == "times") {
     # Which horizons the data allow is known only once they are in cells.
     new_outcome("survival", list(horizon = NULL))
-  } else if (response$form == "counts" || is.logical(x)) {
+  } else if (response$form == "counts" || is.logical(x) || is_rate(response)) {
     new_outcome("binary", list(prior = c(1, 1), event = NULL))
   } else if (holds_amounts(x, response$name)) {
     choose_for_numbers(response)
@@ -124,15 +125,30 @@ choose_outcome <- function(response) {
   }
 }
 
+#' Is a response `r / n`, where `n` is the number of patients in each row?
+#' @inheritParams choose_outcome
+#' @noRd
+is_rate <- function(response) {
+  term <- ratio_term(response$term)
+  if (is.null(term) || is.null(response[["count"]])) {
+    return(FALSE)
+  }
+  total <- evaluate_term(term[[3]], response$data, response$env)
+  total <- read_numbers(total, term_name(term[[3]]), seq_along(total))
+  identical(total[response$rows], response$count) &&
+    all(read_amounts(response) <= 1, na.rm = TRUE)
+}
+
 #' @inheritParams choose_outcome
 #' @noRd
 choose_for_numbers <- function(response) {
   x <- read_amounts(response)
-  if (all(x == 0 | x == 1, na.rm = TRUE)) {
+  values <- c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))
+  if (values[1] >= 0 && values[2] <= 1 && all(x == trunc(x), na.rm = TRUE)) {
     return(outcome_binary())
   }
-  values <- range(x, na.rm = TRUE)
-  if (values[1] < values[2] && all(x %in% c(values, NA, NaN))) {
+  only <- function(x) all(x %in% c(values, NA, NaN))
+  if (values[1] < values[2] && only(utils::head(x, 100)) && only(x)) {
     values <- value_text(values)
     raise_message("two_values", c(
       paste(
@@ -141,7 +157,8 @@ choose_for_numbers <- function(response) {
       ),
       i = paste(
         "If they are codes, name the event:",
-        "{.code outcome = outcome_binary(event = {values[2]})}."
+        "{.code outcome = outcome_binary(event = {values[2]})}, or the same",
+        "with {values[1]}."
       )
     ))
   }

@@ -59,3 +59,24 @@ every_outcome <- function() {
     list(Surv(time, died) ~ arm | site, outcome_survival(10))
   )
 }
+
+# The warnings that some code gives, named by the last part of their class.
+warnings_of <- function(code) {
+  caught <- list()
+  withCallingHandlers(suppressMessages(code), warning = function(warning) {
+    kind <- sub("harmpriority_warning_", "", class(warning)[1])
+    caught[[kind]] <<- warning
+    invokeRestart("muffleWarning")
+  })
+  caught
+}
+
+# The calls that a condition shows, from its text, as a user would paste them.
+shown_calls <- function(condition) {
+  lines <- strsplit(conditionMessage(condition), "\n")[[1]]
+  starts <- grep("^  harm_priority\\(", lines)
+  lapply(starts, function(start) {
+    more <- startsWith(c(lines[-seq_len(start)], ""), "      ")
+    str2lang(paste(lines[start + seq_len(which.min(more)) - 1], collapse = ""))
+  })
+}

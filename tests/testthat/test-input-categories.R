@@ -9,7 +9,7 @@ test_that("a third value is refused, with the call that drops it", {
 })
 
 test_that("unordered categories are refused, with the call that orders them", {
-  words <- c("a  bad one", "b", "b ", "c \"good\"")
+  words <- c("1  bad", "2", "2 ", "3 \"good\"")
   coded <- structure(c(1, 2, 2, 5), labels = c(low = 1, mid = 2, high = 5))
   numbered <- factor(c("9 x", "10 x", "10 x", "11 x"))
   for (y in list(words, factor(words), coded, numbered)) {

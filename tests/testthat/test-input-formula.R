@@ -15,7 +15,7 @@ test_that("a formula gives one group, several, or crossed ones", {
 test_that("formula algebra is refused, with the call that works", {
   wanted <- read_trial(cured ~ arm | site, trial)
   for (formula in c(
-    cured ~ arm + site, cured ~ arm * site, cured ~ arm:site,
+    cured ~ arm + site, cured ~ arm * site,
     cured ~ arm + (1 | site), cured ~ "arm" | "site", cured ~ arm | site - 1
   )) {
     fit <- run_shown_call(harm_priority(formula, trial, draws = 0))

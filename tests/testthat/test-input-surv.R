@@ -39,7 +39,7 @@ test_that("Surv objects are read, if right-censored", {
 
 test_that("another status is refused, with a call that names the event", {
   trial$state <- c("alive", "dead")[trial$died + 1]
-  trial$cause <- ifelse(trial$died == 1, 2, trial$cured)
+  trial$cause <- trial$died * (1 + trial$cured)
   trial$coded <- structure(2 - trial$died, labels = c(Died = 1, Censored = 2))
   for (formula in c(
     Surv(time, state) ~ arm, Surv(time, cause) ~ arm, Surv(time, coded) ~ arm

@@ -31,7 +31,8 @@ test_that("the table of cases agrees with the system's", {
 
 test_that("letters with several accents are composed, in any order", {
   x <- c("Vi\u1ec7t", "Vie\u0323\u0302t", "Vie\u0302\u0323t", "VI\u1ec6T")
-  expect_identical(suppressMessages(read_labels(x, "x"))$levels, x[1])
+  read <- suppressMessages(read_labels(c(x, "Lao"), "x"))
+  expect_identical(read$levels, c("Lao", x[1]))
 })
 
 test_that("labels that differ by more than case stay apart", {

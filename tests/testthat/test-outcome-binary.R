@@ -81,8 +81,8 @@ test_that("a flag with blanks is refused, with the call that fills them", {
 
 test_that("a second column named like a total gets a warning", {
   expect_warning(
-    read_trial(cbind(pcr, n) ~ arm | subtype, ispy2), "must count non-events",
-    class = "harmpriority_warning_total"
+    harm_priority(cbind(pcr, n) ~ arm, ispy2, draws = 0),
+    "must count non-events", class = "harmpriority_warning_total"
   )
   totals <- c("N", "total", "n_total", "Total.Patients", "d$n", "sample_size")
   others <- c("n - pcr", "no", "non", "n_fail", "total_failures", "none")

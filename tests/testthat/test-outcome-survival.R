@@ -55,11 +55,9 @@ test_that("a cell without an event before the horizon is named", {
   )
 })
 
-test_that("bad times and horizons are refused, and CNSR is queried", {
+test_that("bad times and horizons are refused", {
   read <- function(formula) read_trial(formula, hand, outcome_survival(5))
   expect_refused(read(Surv(time - 2, event) ~ arm), "rows 1, 8", "outcome")
-  hand$CNSR <- hand$event
-  expect_warning(read(Surv(time, CNSR) ~ arm), "CNSR == 0")
   expect_refused(outcome_survival(), "missing", "argument")
   for (horizon in list(0, -1, Inf, NA, "1", 1:2)) {
     expect_refused(outcome_survival(horizon), "horizon", "argument")

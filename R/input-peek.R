@@ -1,0 +1,75 @@
+#' The one column that a term is made from, such as `CNSR` in `1 - d$CNSR`
+#' @param term An expression, or `NULL`.
+#' @param response A list from `evaluate_response()`.
+#' @return `NULL`, or a list of its `term`; its bare `name`; and the `column`,
+#'   over all the rows of the data.
+#' @noRd
+underlying_column <- function(term, response) {
+  leaves <- function(expr) {
+    if (is.symbol(expr) || operator(expr) %in% c("$", "[[")) {
+      return(list(expr))
+    }
+    if (is.call(expr)) do.call(c, lapply(unname(as.list(expr)[-1]), leaves))
+  }
+  size <- count_rows(response$unfiltered[[1]])
+  columns <- lapply(unique(leaves(term)), function(leaf) {
+    column <- tryCatch(
+      eval(leaf, response$data, response$env), error = function(cause) NULL
+    )
+    if (is.atomic(column) && length(column) == size && !isS4(column)) {
+      name <- if (is.call(leaf)) leaf[[3]] else leaf
+      list(term = leaf, name = as.character(name)[1], column = column)
+    }
+  })
+  columns <- Filter(Negate(is.null), columns)
+  if (length(columns) == 1) columns[[1]]
+}
+
+#' What a column holds in some rows
+#' @param column A column of the user's.
+#' @param rows An integer vector.
+#' @return A list of vectors over `rows`: the `stored` value; its `label`; and
+#'   `amount`, which is 1 for yes, 0 for no, and `NA` for other words.
+#' @noRd
+column_entries <- function(column, rows) {
+  column <- slice_column(column, rows)
+  distinct <- distinct_labels(column, "column")
+  label <- clean_text(distinct$text)[distinct$code]
+  stored <- as.vector(read_column(column, "column"))
+  amount <- yes_or_no(label)
+  amount[is.na(amount)] <- parse_numbers(label[is.na(amount)])
+  list(stored = stored, label = label, amount = amount)
+}
+
+#' Positions to look at in place of all the rows of a large trial
+#'
+#' They are the first rows and a fixed scatter. If every patient has two rows,
+#' about 200 pairs fall among them, whatever the order.
+#' @param size A whole number of rows.
+#' @noRd
+probe_rows <- function(size) {
+  if (size <= 1e5) {
+    return(seq_len(size))
+  }
+  scatter <- (seq_len(20 * sqrt(size))^2 * (sqrt(5) - 1) / 2) %% 1
+  unique(c(1:1000, as.integer(scatter * size) + 1L))
+}
+
+#' The names of the plain columns in data that match a pattern
+#' @param data A data frame, or anything else, which has none.
+#' @param pattern A string, for whole names in lower case with no punctuation.
+#' @noRd
+columns_named <- function(data, pattern) {
+  if (!is.data.frame(data)) {
+    return(character())
+  }
+  key <- gsub("[^a-z0-9]", "", fold_case(clean_text(names(data))), perl = TRUE)
+  Filter(
+    function(name) {
+      column <- data[[name]]
+      typeof(column) %in% c("character", "integer", "double") &&
+        is.null(dim(column))
+    },
+    names(data)[grepl(paste0("^(", pattern, ")$"), key, perl = TRUE)]
+  )
+}

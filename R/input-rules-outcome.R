@@ -1,0 +1,245 @@
+# The rules about the left side of the formula. Each check takes `x`, the
+# `context` of `read_trial_data()`.
+
+#' Values that stand for unknown, by their labels or as codes such as 9 and 999
+#' @param x A list, the context.
+#' @noRd
+suspect_unknown <- function(x) {
+  response <- x$response
+  column <- response$unfiltered[[1]]
+  stated <- inherits(column, "AsIs") || !is.null(x$given$settings$utility) ||
+    !is.null(x$given$settings$event)
+  if (response$form == "counts" || stated || is.null(response$terms)) {
+    return(NULL)
+  }
+  labels <- if (is.factor(column)) levels(column) else value_labels(column)
+  if (!is.null(labels)) {
+    labels <- clean_text(names(labels) %||% labels)
+    labels <- labels[which(means_unknown(labels))]
+  }
+  codes <- outcome_codes(x, column)
+  if (length(labels) + length(codes) == 0) {
+    return(NULL)
+  }
+  entries <- column_entries(column, x$numbers)
+  at <- entries$label %in% labels | entries$amount %in% codes
+  if (!any(at)) {
+    return(NULL)
+  }
+  term <- response$terms[[1]]
+  suspicion(
+    c(
+      paste(
+        "{.var {term_name(term)}} has {list_some(unique(entries$label[at]))},",
+        "which may stand for unknown, but is read as an outcome."
+      ),
+      x = "It is in {describe_rows(x$numbers[at])}."
+    ),
+    if (x$outcome$type != "binary") offer_dropping(x, entries, at),
+    response$amend(left = with_column(response, 1, as_is(term)))
+  )
+}
+
+#' The numbers of an outcome that look like codes
+#' @inheritParams suspect_unknown
+#' @param column A column of the user's: the outcome.
+#' @noRd
+outcome_codes <- function(x, column) {
+  if (x$outcome$type == "binary" || identical(x$given$type, "empirical")) {
+    return(NULL)
+  }
+  value <- x$rows$values[[1]]
+  utility <- x$outcome$settings$utility
+  if (!is.null(utility)) {
+    value <- parse_numbers(names(utility))[match(value, utility)]
+  }
+  if (anyNA(value)) {
+    return(NULL)
+  }
+  codes <- unknown_codes(value, x$rows$count, is_change(x$response$terms[[1]]))
+  # In a short follow-up, day 9 is just a day.
+  if (x$response$form == "times") codes[codes > 9] else codes
+}
+
+#' Calls that treat some of the outcome's values as missing
+#' @inheritParams suspect_unknown
+#' @param entries A list from `column_entries()`, over the rows used.
+#' @param at A logical vector over them: the rows with those values.
+#' @noRd
+offer_dropping <- function(x, entries, at) {
+  response <- x$response
+  dropping <- function(at) {
+    stored <- sort(unique(entries$stored[at]))
+    term <- if (x$outcome$type == "ordinal") {
+      without_categories(response, stored)
+    }
+    term <- term %||% without_values(response$terms[[1]], stored)
+    offer(
+      response$amend(left = with_column(response, 1, term)),
+      "To treat ", list_some(sort(unique(entries$label[at]))), " as missing:"
+    )
+  }
+  # A scale from 1 often has a rare 0 for unknown as well.
+  rest <- entries$amount[!at]
+  rare <- 0 %in% rest && all(rest %in% 0:6) && max(rest) > 2 &&
+    sum(rest == 0) < 0.02 * length(rest)
+  c(dropping(at), if (rare) dropping(at | entries$amount %in% 0))
+}
+
+#' An ordinal column without some of its declared categories, else `NULL`
+#'
+#' Were they only made missing, they would keep their share of the prior.
+#' @param response A list from `evaluate_response()`.
+#' @param stored An atomic vector: the categories, as they are stored.
+#' @noRd
+without_categories <- function(response, stored) {
+  column <- response$columns[[1]]
+  if (is.factor(column)) {
+    kept <- setdiff(levels(column), stored)
+    return(call("ordered", response$term, levels = kept))
+  }
+  if (!holds_amounts(column, response$name) && !is.null(value_labels(column))) {
+    kept <- sort(value_labels(column))
+    kept <- kept[!kept %in% stored & !means_unknown(names(kept))]
+    call("ordered", response$term, levels = unname(kept), labels = names(kept))
+  }
+}
+
+#' `cbind(events, n)`, whose second column must count non-events
+#' @inheritParams suspect_unknown
+#' @noRd
+suspect_total <- function(x) {
+  response <- x$response
+  name <- names(response$columns)[2]
+  if (response$form != "counts" || !is_total(name) || is_marked(response) ||
+    any(x$values[[2]] < x$values[[1]])) {
+    return(NULL)
+  }
+  terms <- count_terms(response)
+  suspicion(
+    "{.var {name}} is named like a total, but must count non-events.",
+    offer(
+      response$amend(
+        left = call("cbind", terms[[1]], call("-", terms[[2]], terms[[1]]))
+      ),
+      "If it counts all patients:"
+    ),
+    response$amend(left = call("cbind", terms[[1]], as_is(terms[[2]])))
+  )
+}
+
+#' Two yes-or-no endpoints in `cbind()`, which would be read as counts
+#' @inheritParams suspect_unknown
+#' @noRd
+suspect_endpoints <- function(x) {
+  response <- x$response
+  if (response$form != "counts" || max(x$values[[1]], x$values[[2]]) > 1 ||
+    is_marked(response)) {
+    return(NULL)
+  }
+  both <- sum(x$values[[1]] * x$values[[2]])
+  neither <- length(response$rows) - length(x$numbers) - x$incomplete
+  # In a table of small counts, a cell has one row.
+  if (both + neither == 0 || length(x$numbers) <= length(x$rows$cells$arm)) {
+    return(NULL)
+  }
+  terms <- count_terms(response)
+  suspicion(
+    c(
+      "{.code {response$name}} is read as counts of events and non-events.",
+      x = paste(
+        "It looks like two endpoints: a row with both ({both}) is two patients,",
+        "and a row with neither ({neither}) is none."
+      )
+    ),
+    offer(
+      response$amend(left = terms[[1]]), "Fit one endpoint at a time, as in:"
+    ),
+    response$amend(left = call("cbind", terms[[1]], as_is(terms[[2]])))
+  )
+}
+
+#' Is a column of a response wrapped in `I()`?
+#' @param response A list from `evaluate_response()`.
+#' @noRd
+is_marked <- function(response) {
+  any(vapply(response$columns, inherits, NA, "AsIs"))
+}
+
+#' The expressions for the two columns of counts, also those of a matrix
+#' @inheritParams is_marked
+#' @noRd
+count_terms <- function(response) {
+  response$terms %||% lapply(c(1, 2), function(i) {
+    bquote(.(response$term)[, .(i)])
+  })
+}
+
+#' Rates of many patients, which would be read as one patient's amount
+#' @inheritParams suspect_unknown
+#' @noRd
+suspect_proportions <- function(x) {
+  value <- x$values[[1]]
+  if (!is.null(x$given) || x$outcome$type != "empirical" ||
+    max(x$rows$values[[1]]) > 1 || min(x$rows$values[[1]]) < 0) {
+    return(NULL)
+  }
+  total <- proportion_total(x)
+  if (is.null(total)) {
+    return(NULL)
+  }
+  response <- x$response
+  events <- value * total$value
+  counted <- if (all(abs(events - round(events)) < 1e-8)) {
+    response$amend(
+      counts = total$term, weights = total$weights,
+      outcome = quote(outcome_binary())
+    )
+  } else {
+    events <- bquote(round(.(response$term) * .(total$term)))
+    response$amend(
+      left = call("cbind", events, call("-", total$term, events)),
+      counts = NULL, weights = total$weights
+    )
+  }
+  weights <- x$arguments$weights
+  suspicion(
+    "{.code {response$name}} looks like proportions, but is read as amounts.",
+    offer(
+      counted, "If it is the share of `", term_name(total$term),
+      "` patients who had the event:"
+    ),
+    response$amend(
+      outcome = quote(outcome_empirical()),
+      weights = if (!is.null(weights)) as_is(weights)
+    )
+  )
+}
+
+#' The number of patients that an outcome from 0 to 1 seems to be a share of
+#' @inheritParams suspect_unknown
+#' @return `NULL`, or a list of its `term` and `value`, and `weights`: the term
+#'   of any weights that are something else.
+#' @noRd
+proportion_total <- function(x) {
+  term <- ratio_term(x$response$term)
+  total <- if (!is.null(x[["count"]])) {
+    list(term = x$arguments$counts, value = x$count)
+  } else if (!is.null(x$weight)) {
+    list(term = x$arguments$weights, value = x$weight)
+  } else if (!is.null(term) && is_total(term_name(term[[3]]))) {
+    value <- evaluate_term(term[[3]], x$response$data, x$response$env)
+    list(term = term[[3]], value = column_entries(value, x$numbers)$amount)
+  }
+  if (!are_frequencies(total$value)) {
+    return(NULL)
+  }
+  events <- x$values[[1]] * total$value
+  named <- grepl(
+    "\\b(p|prop\\w*|rate|risk|share|frac\\w*|orr)\\b",
+    plain_words(x$response$name)
+  )
+  if (named || all(abs(events - round(events)) < 1e-8)) {
+    c(total, list(weights = if (x$counted) x$arguments$weights))
+  }
+}

@@ -1,0 +1,170 @@
+# The rules about settings that decide the result. Each check but the budget's
+# takes `x`, from `rule_context()` with `marginals` and `better`.
+
+#' An outcome named for something bad, with `better` left at its default
+#' @param x A list, the context.
+#' @noRd
+suspect_direction <- function(x) {
+  response <- x$response
+  if (!is.null(x$typed[["better"]])) {
+    return(NULL)
+  }
+  timed <- response$form == "times"
+  column <- underlying_column(response$terms[[1 + timed]], response)
+  if (is.null(column)) {
+    return(NULL)
+  }
+  name <- if (timed) {
+    highest_name(x, column, 2L, "welcome")
+  } else {
+    highest_name(x, column, 1L, "adverse")
+  }
+  if (is.null(name)) {
+    return(NULL)
+  }
+  suspicion(
+    c(
+      if (timed) {
+        "A longer time to {list_some(name)} is taken to be better."
+      } else {
+        "More of {list_some(name)} is taken to be better."
+      },
+      i = "That is the default of {.arg better}, and it decides the best arm."
+    ),
+    offer(
+      response$amend(better = "lower"),
+      if (timed) "If sooner is better:" else "If less is better:"
+    ),
+    response$amend(better = "higher")
+  )
+}
+
+#' The label or name of what an outcome's highest value has, if it is of a kind
+#' @inheritParams suspect_direction
+#' @param column A list from `underlying_column()`.
+#' @param at An integer: which of the outcome's `values`.
+#' @param kind A string, a name in `vocabulary`.
+#' @noRd
+highest_name <- function(x, column, at, kind) {
+  names <- telling_names(x, column, at, kind)
+  worded <- !is_plain_number(column$column) && !is.logical(column$column)
+  if (length(names) == 0 && !worded) {
+    return(NULL)
+  }
+  value <- x$values[[at]]
+  ends <- column_entries(
+    column$column, x$numbers[c(which.max(value), which.min(value))]
+  )
+  sense <- names_kind(ends$label, kind)
+  graded <- is.ordered(column$column) && is.null(x$given$settings$utility) &&
+    identical(x$response$term, column$term)
+  if (sense[1] && !sense[2]) {
+    ends$label[1]
+  } else if (length(names) > 0 && (graded || isTRUE(diff(ends$amount) < 0))) {
+    names[1]
+  }
+}
+
+#' Those of a column's name and labels that name something of a kind
+#' @inheritParams highest_name
+#' @noRd
+telling_names <- function(x, column, at, kind) {
+  label <- attr(column$column, "label", exact = TRUE)
+  names <- c(
+    column$name, if (rlang::is_string(label)) label,
+    if (at == 1L) setdiff(x$marginals$outcome[["label"]], x$response$name)
+  )
+  telling <- names[names_kind(names, kind)]
+  if (length(telling) > 0 && x$outcome$type %in% c("empirical", "normal")) {
+    # A longer time to death is better, and so is a later date, in days.
+    value <- range(x$rows$values[[1]])
+    if (any(has_word(names, "duration")) || value[1] > max(1e3, value[2] / 2)) {
+      return(character())
+    }
+  }
+  telling
+}
+
+#' Groups whose best arm is not the one that did best in the trial
+#' @inheritParams suspect_direction
+#' @noRd
+suspect_prior <- function(x) {
+  marginals <- x$marginals
+  estimator <- marginals$estimator
+  # A pooled estimate was asked to differ from the observed one.
+  if (!is.null(x$typed[["estimate"]]) || estimator$estimate != "posterior" ||
+    !identical(estimator, unpooled_estimator(estimator))) {
+    return(NULL)
+  }
+  cells <- marginals$cells
+  sign <- if (x$better == "higher") 1 else -1
+  observed <- observed_means(marginals)
+  best_by <- function(...) {
+    sorted <- order(cells$group, ..., method = "radix")
+    sorted[!duplicated(cells$group[sorted], fromLast = TRUE)]
+  }
+  leader <- best_by(sign * observed)
+  estimated <- law_means(marginals$law, cells$group)
+  chosen <- best_by(signif(sign * estimated, 12), sign * observed)
+  gap <- sign * (observed[leader] - observed[chosen])
+  changed <- which(gap > 1e-12 * max(abs(observed)))
+  if (length(changed) == 0) {
+    return(NULL)
+  }
+  shown <- utils::head(changed, 5)
+  lines <- paste0(
+    if (length(cells$groups) > 1) paste0(cells$groups[shown], ": "),
+    observed_text(marginals, observed, chosen[shown]), " is preferred to ",
+    observed_text(marginals, observed, leader[shown]), "."
+  )
+  suspicion(
+    c(
+      "The prior changes the best arm in {count_of(length(changed), 'group')}.",
+      rlang::set_names(sprintf("{lines[%d]}", seq_along(lines)), "*"),
+      i = "It pulls small cells further towards its own mean."
+    ),
+    offer(
+      x$response$amend(estimate = "empirical"),
+      "To take point estimates from the observed outcomes:"
+    ),
+    x$response$amend(estimate = "posterior")
+  )
+}
+
+#' Cells' arms with what was observed there, as in `Drug (1/75)`
+#' @param marginals A `harm_marginals` object.
+#' @param observed A double vector over cells, their observed means.
+#' @param at An integer vector of cells.
+#' @noRd
+observed_text <- function(marginals, observed, at) {
+  cells <- marginals$cells
+  n <- format_count(cells$n[at])
+  counted <- marginals$outcome$type == "binary" && is.null(cells$effective_n)
+  paste0(cells$arms[cells$arm[at]], " (", if (counted) {
+    paste0(format_count(observed[at] * cells$n[at]), "/", n)
+  } else {
+    paste0("mean ", signif(observed[at], 3), ", n = ", n)
+  }, ")")
+}
+
+#' A budget above 1 where harm is a share of patients
+#' @param x A list of `budget`, a number, and `fit`, a `harm_priority` object.
+#' @noRd
+suspect_budget <- function(x) {
+  kind <- x$fit$harm$kind
+  share <- kind %in% c("probability", "beyond") ||
+    kind == "expected" && is.null(x$fit$marginals$outcome$unit)
+  if (!share || x$budget <= 1 || x$budget == Inf) {
+    return(NULL)
+  }
+  suspicion(
+    c(
+      "Harm is a share of patients here, so a budget of {x$budget} is no limit.",
+      i = if (x$budget <= 100) {
+        "For {x$budget} in 100, write {.code budget = {x$budget / 100}}."
+      },
+      i = "For no limit, without the warning, write {.code budget = Inf}."
+    ),
+    NULL, NULL
+  )
+}

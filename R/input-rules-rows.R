@@ -1,0 +1,157 @@
+# The rules about what a row and a group stand for. Each check takes `x`, the
+# `context` of `read_trial_data()`.
+
+# Names of columns, as `columns_named()` matches them.
+column_roles <- list(
+  frequency = "n|freq|frequency|counts?|cnt|n?(patients|pts|subjects)|total",
+  # The surest identifier comes first.
+  subject = c(
+    "usubjid",
+    paste0(
+      "(subj|subject|patient|participant|person)(id|no|nr|num|number)?|",
+      "(pat|pt|record)(id|no|nr|num)|pid|pidnum"
+    ),
+    "id"
+  ),
+  site = "(site|cent(er|re)|clinic|hosp(ital)?|inst|study|trial)(id|no|num)?",
+  parameter = "paramcd|param|etype|endpoint",
+  imputation = "imp|imputation|impnum",
+  visit = "a?visitn?|visitnum|week|month|period|timepoint|time"
+)
+
+#' Could these be numbers of patients, and not all one?
+#' @param x Any object.
+#' @noRd
+are_frequencies <- function(x) {
+  whole <- function(x) all(x >= 0 & x == trunc(x) & x < Inf)
+  is.numeric(x) && isTRUE(whole(utils::head(x, 100)) && whole(x) && any(x > 1))
+}
+
+#' Do the rows list the outcomes in each cell, once each or equally often?
+#' @param x A list, the context.
+#' @noRd
+is_table <- function(x) {
+  rows <- x$rows
+  cells <- length(rows$cells$arm)
+  points <- distinct_points(rows$values[[1]], rows$cell)
+  repeats <- count_by(rows$count, points$point, length(points$value))
+  values <- length(unique(points$value))
+  full <- length(repeats) == values * cells
+  values > 1 && all(repeats == repeats[1]) &&
+    (full || repeats[1] == 1 && length(repeats) >= 1.5 * max(values, cells))
+}
+
+#' Weights that are numbers of patients
+#' @inheritParams is_table
+#' @noRd
+suspect_frequency_weights <- function(x) {
+  term <- x$arguments$weights
+  if (x$counted || operator(term) == "I" || !are_frequencies(x$weight)) {
+    return(NULL)
+  }
+  name <- underlying_column(term, x$response)$name %||% term_name(term)
+  named <- grepl(paste0("^(", column_roles$frequency, ")$"), fold_case(name))
+  if (!(named || is_table(x)) || !is.null(suspect_proportions(x))) {
+    return(NULL)
+  }
+  suspicion(
+    c(
+      "{.code {term_name(term)}} looks like numbers of patients.",
+      x = paste(
+        "As weights, they leave the trial with one patient a row:",
+        "{format_count(length(x$weight))}, not {format_count(sum(x$weight))}."
+      )
+    ),
+    offer(
+      x$response$amend(weights = NULL, counts = term),
+      "If each row stands for that many patients:"
+    ),
+    x$response$amend(weights = as_is(term))
+  )
+}
+
+#' A table of frequencies whose column of counts was left out
+#' @inheritParams is_table
+#' @noRd
+suspect_table <- function(x) {
+  data <- x$response$data
+  if (x$counted || !is.null(x$weight)) {
+    return(NULL)
+  }
+  name <- setdiff(columns_named(data, column_roles$frequency), x$variables)
+  name <- Find(function(name) are_frequencies(data[[name]]), name)
+  listed <- !is.null(name) && length(columns_named(data, subject_pattern())) == 0
+  if (!listed || !(name == "Freq" || is_table(x))) {
+    return(NULL)
+  }
+  suspicion(
+    paste(
+      "The data look like a table of frequencies in {.var {name}}, but each",
+      "row is read as one patient."
+    ),
+    offer(
+      x$response$amend(counts = as.name(name)),
+      "If each row stands for that many patients:"
+    ),
+    x$response$amend(counts = 1)
+  )
+}
+
+subject_pattern <- function() {
+  paste(column_roles$subject, collapse = "|")
+}
+
+#' Groups whose case was merged, though they look like genotypes
+#' @inheritParams is_table
+#' @noRd
+suspect_case <- function(x) {
+  at <- Position(function(labels) are_alleles(labels$recased), x$labels)
+  if (is.na(at)) {
+    return(NULL)
+  }
+  wrapped <- function(wrapper) {
+    wrap <- function(expr) {
+      if (identical(expr, x$label_terms[[at]])) {
+        return(call(wrapper, expr))
+      }
+      joins <- operator(expr) %in% c("|", "+", "(", "each")
+      if (joins) as.call(c(expr[[1]], lapply(expr[-1], wrap))) else expr
+    }
+    x$response$amend(right = wrap(x$right))
+  }
+  suspicion(
+    paste(
+      "{.var {names(x$labels)[at]}} looks like genotypes, but labels that",
+      "differ by case were merged: {list_some(x$labels[[at]]$recased)}."
+    ),
+    offer(wrapped("I"), "If case has a meaning:"), wrapped("toupper")
+  )
+}
+
+#' Variables joined by `+`, which crosses them into groups of a few patients
+#' @inheritParams is_table
+#' @noRd
+suspect_crossing <- function(x) {
+  groups <- x$label_terms[-1]
+  cells <- x$rows$cells
+  many <- length(groups) > 2 ||
+    length(groups) == 2 && length(cells$groups) > few_groups
+  if (!many || stats::median(cells$n) >= 5) {
+    return(NULL)
+  }
+  grouped <- function(...) {
+    x$response$amend(right = call("|", x$label_terms[[1]], as.call(c(...))))
+  }
+  suspicion(
+    c(
+      paste(
+        "{.code +} crosses {length(groups)} variables into",
+        "{format_count(length(cells$groups))} groups, where a typical arm has",
+        "{count_of(round(stats::median(cells$n)), 'patient')}."
+      ),
+      i = "To adjust for them instead, use {.fn marginals_model}."
+    ),
+    offer(grouped(quote(each), groups), "For one variable at a time:"),
+    grouped(quote(interaction), groups, sep = " / ", lex.order = TRUE)
+  )
+}

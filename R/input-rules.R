@@ -1,0 +1,61 @@
+# Some calls are valid, yet more often a mistake. They keep their result and get
+# a warning. To add a rule, write its check, list it here, and give it an entry
+# in `?"harmpriority-input"` and an example in `test-input-rules.R`.
+
+#' The rules, named by the last part of their warning's class
+#' @return A list of lists of `step`, the function that applies the rule;
+#'   `check`, which takes that step's context and gives a `suspicion()` or
+#'   `NULL`; and `silence`, what the help says to write if the call is meant.
+#' @noRd
+input_rules <- function() {
+  rule <- function(check, silence, step = "harm_priority") {
+    list(check = check, silence = silence, step = step)
+  }
+  list(
+    unknown = rule(suspect_unknown, "I(y)"),
+    censoring = rule(suspect_status, "Surv(time, status == 1)"),
+    total = rule(suspect_total, "cbind(events, I(n))"),
+    endpoints = rule(suspect_endpoints, "cbind(a, I(b))"),
+    proportions = rule(suspect_proportions, "outcome = outcome_empirical()"),
+    frequencies = rule(suspect_frequency_weights, "weights = I(n)"),
+    table = rule(suspect_table, "counts = 1"),
+    repeated = rule(suspect_repeats, "counts = 1"),
+    case = rule(suspect_case, "toupper(x)"),
+    crossed = rule(suspect_crossing, "interaction(a, b, c)"),
+    better = rule(suspect_direction, "better = \"higher\""),
+    prior = rule(suspect_prior, "estimate = \"posterior\""),
+    budget = rule(suspect_budget, "budget = Inf", "harm_policy")
+  )
+}
+
+#' Warn of each rule that a call meets
+#' @param step A string, as in `input_rules()`.
+#' @param context A list, for that step's checks.
+#' @noRd
+apply_rules <- function(step, context) {
+  rules <- Filter(function(rule) rule$step == step, input_rules())
+  for (kind in names(rules)) {
+    doubt <- rules[[kind]]$check(context)
+    if (!is.null(doubt)) {
+      raise_with_calls("warning", kind, doubt$message, doubt$calls, doubt$env)
+    }
+  }
+}
+
+#' Apply the rules to a call of `harm_priority()`
+#' @param trial A list from `read_trial_data()`.
+#' @param marginals A `harm_marginals` object, made from it.
+#' @param better A string, `"higher"` or `"lower"`.
+#' @noRd
+check_trial <- function(trial, marginals, better) {
+  context <- c(trial$context, list(marginals = marginals, better = better))
+  apply_rules("harm_priority", context)
+}
+
+#' Apply the rules to a policy's budget
+#' @param budget A number.
+#' @param fit A `harm_priority` object.
+#' @noRd
+check_budget <- function(budget, fit) {
+  apply_rules("harm_policy", list(budget = budget, fit = fit))
+}

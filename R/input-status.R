@@ -1,0 +1,220 @@
+# The second column of `Surv(time, event)`.
+
+#' A response's second column as 1 for an event and 0 for a censoring
+#' @param response A list from `evaluate_response()`.
+#' @noRd
+read_status <- function(response) {
+  name <- names(response$columns)[2]
+  column <- response$columns[[2]]
+  labels <- read_labels(column, name, missing_words)
+  status <- yes_or_no(labels$levels)
+  worded <- !is_plain_number(column) && !all(labels$levels %in% c("1", "2"))
+  if (worded && !anyNA(status)) {
+    return(status[labels$code])
+  }
+  x <- read_column(column, name)
+  codes <- if (is.numeric(x)) x else parse_numbers(labels$levels)[labels$code]
+  status <- as.double(codes - codes_from_one(response$unfiltered[[2]], name))
+  # A haven column's labels may show that its codes run the other way.
+  censored <- grepl("^(censor|alive)", fold_case(labels$levels))
+  wrong <- !is.na(labels$code) &
+    (is.na(status) | status != 0 & (status != 1 | censored[labels$code]))
+  if (any(wrong)) {
+    refuse_status(response, labels, which(wrong))
+  }
+  replace(status, is.na(labels$code), NA)
+}
+
+#' Is a status coded 1 and 2? A subset may hold only one, so all rows decide
+#' @param x A column of the user's.
+#' @param name A string, its name.
+#' @noRd
+codes_from_one <- function(x, name) {
+  codes <- distinct_labels(x, name)$values
+  if (!is.numeric(codes)) {
+    codes <- parse_numbers(clean_text(as.character(codes)))
+  }
+  2 %in% codes && !0 %in% codes
+}
+
+#' Does a status's name or label say that its higher value is a censoring?
+#' @param column A list from `underlying_column()`, or `NULL`.
+#' @noRd
+marks_censoring <- function(column) {
+  label <- attr(column$column, "label", exact = TRUE)
+  stated <- rlang::is_string(label) &&
+    grepl("\\b1 ?[=:] ?(censor|alive)|\\b0 ?[=:] ?event", fold_case(label))
+  !is.null(column) && (stated || grepl("cnsr", fold_case(column$name)) ||
+    event_sense(column$name) %in% 0)
+}
+
+#' What each level of a status seems to be
+#' @param response A list from `evaluate_response()`.
+#' @param labels A list from `read_labels()`, for its second column.
+#' @return A character vector of `"event"`, `"censored"`, `"unknown"` or, where
+#'   nothing tells, `"open"`.
+#' @noRd
+status_roles <- function(response, labels) {
+  levels <- labels$levels
+  numbers <- parse_numbers(levels)
+  sense <- event_sense(levels)
+  sense[is.na(sense) & has_word(levels, "departed")] <- 0
+  unknown <- is.na(sense) & means_unknown(levels)
+  if (!anyNA(numbers)) {
+    unknown <- numbers %in%
+      unknown_codes(numbers, tabulate(labels$code, length(levels)))
+  }
+  coded <- yes_or_no(levels)
+  if (0 %in% numbers) {
+    coded[which(numbers > 0)] <- 1
+  } else {
+    coded[!is.na(numbers)] <- NA
+  }
+  if (marks_censoring(underlying_column(response$terms[[2]], response))) {
+    coded <- 1 - coded
+  }
+  sense[is.na(sense)] <- coded[is.na(sense)]
+  roles <- c("censored", "event")[sense + 1]
+  roles[is.na(roles)] <- "open"
+  replace(roles, unknown, "unknown")
+}
+
+#' @inheritParams status_roles
+#' @param wrong An integer vector of the rows at fault.
+#' @noRd
+refuse_status <- function(response, labels, wrong) {
+  roles <- status_roles(response, labels)
+  open <- which(roles == "open")
+  censored <- which(roles == "censored")
+  # Each choice is the set of levels that are censorings.
+  choices <- if (length(roles) > 20) {
+    list()
+  } else if (length(censored) > 0 || length(open) == 0) {
+    unique(list(c(censored, open), censored))
+  } else if (length(open) <= 4) {
+    as.list(rev(open))
+  }
+  known <- which(roles != "unknown")
+  several <- length(known) > 2 && sum(roles %in% c("event", "open")) > 1
+  calls <- lapply(choices, function(censored) {
+    offer_statuses(response, labels, setdiff(known, censored), censored)
+  })
+  raise_with_calls("error", "outcome", c(
+    paste(
+      "{.var {names(response$columns)[2]}} must say whether the event was",
+      "seen: 1 or 0, yes or no."
+    ),
+    x = "It has {list_some(labels$levels)}.",
+    x = "The first at fault: {describe_rows(response$rows[wrong])}.",
+    i = if (several) competing_advice,
+    i = if (any(roles == "unknown")) {
+      "The calls below treat {list_some(labels$levels[-known])} as missing."
+    }
+  ), do.call(c, as.list(calls)))
+}
+
+competing_advice <- paste(
+  "Kinds of event compete, so never count one as a censoring. Count any event,",
+  "or name one in {.code outcome_survival(horizon, cause = )}."
+)
+
+#' Calls for one way to split a status's levels
+#' @inheritParams status_roles
+#' @param events,censored Integer vectors of positions among the levels.
+#' @noRd
+offer_statuses <- function(response, labels, events, censored) {
+  if (length(events) == 0) {
+    return(NULL)
+  }
+  term <- response$terms[[2]]
+  stored <- as.vector(read_column(response$columns[[2]], "status"))
+  first <- which(!duplicated(stored))
+  level <- labels$code[first]
+  stored <- stored[first]
+  any_event <- event_term(term, stored, level %in% events, level %in% censored)
+  names <- labels$levels
+  given <- if (length(censored) > 0) {
+    paste0("If ", list_some(names[censored]), " means censored")
+  } else {
+    "If no time is censored"
+  }
+  horizon <- response$outcome$settings$horizon
+  one_cause <- if (length(events) > 1 && !is.null(horizon)) {
+    by <- order(match(level, c(censored, events)), na.last = NA)
+    named <- ifelse(level[by] %in% censored, "censored", names[level[by]])
+    kinds <- call("factor", term, levels = stored[by], labels = named)
+    if (length(censored) > 0) {
+      response$amend(
+        left = with_column(response, 2, kinds),
+        outcome = call("outcome_survival", horizon, cause = names[events[1]])
+      )
+    }
+  }
+  c(
+    offer(
+      one_cause, given, ", for ", list_some(names[events[1]]),
+      " as the cause, with the rest competing:"
+    ),
+    offer(
+      response$amend(left = with_column(response, 2, any_event)),
+      given, ", and ", if (length(events) > 1) "any of ",
+      list_some(names[events]), " is the event:"
+    )
+  )
+}
+
+#' A term that is `TRUE` for an event, `FALSE` for a censoring, and else `NA`
+#' @param term An expression, the status.
+#' @param stored An atomic vector, its distinct values as they are stored.
+#' @param event,censored Logical vectors over them.
+#' @noRd
+event_term <- function(term, stored, event, censored) {
+  complete <- all(event | censored | is.na(stored))
+  if (complete && sum(event) == 1) {
+    return(call("==", term, stored[event]))
+  }
+  if (complete && sum(censored) == 1) {
+    return(call("!=", term, stored[censored]))
+  }
+  is_event <- call("%in%", term, stored[event])
+  if (all(event | censored)) {
+    return(is_event)
+  }
+  call("ifelse", call("%in%", term, stored[event | censored]), is_event, NA)
+}
+
+#' The value of a status that is the event, as in `status = Died`
+#' @param response A list from `evaluate_response()`.
+#' @param status A double vector from `read_status()`.
+#' @noRd
+event_text <- function(response, status) {
+  term <- response$terms[[2]]
+  name <- names(response$columns)[2]
+  if (is.null(term)) {
+    return(paste("status 1 in", name))
+  }
+  if (!is.language(term)) {
+    return("every time")
+  }
+  column <- response$columns[[2]]
+  if (is.call(term) && is.logical(column) && !operator(term) %in% c("$", "[[")) {
+    return(name)
+  }
+  first <- which.max(status)
+  label <- column_entries(column, first)$label
+  paste(name, if (isTRUE(status[first] == 1)) "=" else "other than", label)
+}
+
+#' A sentence that counts the events in each arm, so that a reversal shows
+#' @param x A list from `rule_context()`.
+#' @noRd
+events_note <- function(x) {
+  arm <- x$labels[[1]]
+  by_arm <- function(count) {
+    total <- count_by(count, arm$code, length(arm$levels))
+    format_count(total / max(length(x$rows$imputations), 1))
+  }
+  events <- (x$values[[2]] == 1) * x$count %||% 1
+  counts <- paste(by_arm(events), "of", by_arm(x$count), "on", arm$levels)
+  paste0("Events in all of follow-up: ", list_some(counts, FALSE, 20L), ".")
+}

@@ -1,0 +1,117 @@
+trial <- mixed_trial()
+trial$CNSR <- 1 - trial$died
+coded <- data.frame(
+  arm = rep(c("Drug", "Placebo"), each = 100),
+  y = rep(c(1, 0, 1, 0, 9), c(60, 40, 30, 60, 10))
+)
+tally <- data.frame(
+  arm = rep(c("Drug", "Placebo"), each = 2), y = c(1, 0),
+  n = c(119, 81, 56, 144)
+)
+rates <- data.frame(arm = tally$arm, r = c(79, 40, 12, 44), n = 100)
+rare <- data.frame(arm = c("Placebo", "Drug"), sae = 0:1, n = c(25, 75))
+visits <- rbind(
+  transform(trial, USUBJID = seq_along(arm), PARAMCD = "A"),
+  transform(trial, USUBJID = seq_along(arm), PARAMCD = "B", score = -score)
+)
+genes <- transform(trial, gene = c("AA", "Aa", "aa", "not typed"))
+few <- trial[1:100, ]
+raw <- "empirical"
+cutoff <- outcome_survival(10)
+
+# For each rule of harm_priority(): a call that meets it, and the call that its
+# first suggestion must amount to.
+examples <- alist(
+  unknown = c(
+    harm_priority(y ~ arm, coded),
+    harm_priority(y ~ arm, coded[coded$y < 9, ])
+  ),
+  censoring = c(
+    harm_priority(Surv(time, CNSR) ~ arm, trial, cutoff),
+    harm_priority(Surv(time, died) ~ arm, trial, cutoff)
+  ),
+  total = c(
+    harm_priority(cbind(r, n) ~ arm, rates),
+    harm_priority(y ~ arm, tally[rep(1:4, tally$n), ])
+  ),
+  endpoints = c(
+    harm_priority(cbind(cured, died) ~ arm, trial),
+    harm_priority(cured ~ arm, trial)
+  ),
+  proportions = c(
+    harm_priority(r / n ~ arm, rates, weights = n),
+    harm_priority(cbind(r, n - r) ~ arm, rates)
+  ),
+  frequencies = c(
+    harm_priority(y ~ arm, tally, weights = n),
+    harm_priority(y ~ arm, tally[rep(1:4, tally$n), ])
+  ),
+  table = c(
+    harm_priority(y ~ arm, tally),
+    harm_priority(y ~ arm, tally[rep(1:4, tally$n), ])
+  ),
+  repeated = c(
+    harm_priority(score ~ arm, visits),
+    harm_priority(score ~ arm, trial)
+  ),
+  case = c(
+    harm_priority(score ~ arm | gene, genes),
+    harm_priority(score ~ arm | match(gene, c("AA", "Aa", "aa"), 4), genes)
+  ),
+  crossed = c(
+    harm_priority(cured ~ arm | site + grade + died, few, estimate = raw),
+    harm_priority(cured ~ arm | each(site, grade, died), few, estimate = raw)
+  ),
+  better = c(
+    harm_priority(died ~ arm, trial),
+    harm_priority(died ~ arm, trial, better = "lower")
+  ),
+  prior = c(
+    harm_priority(cbind(sae, n - sae) ~ arm, rare, better = "lower"),
+    harm_priority(cbind(n - sae, sae) ~ arm, rare, estimate = "empirical")
+  )
+)
+
+fit_of <- function(call) {
+  call$draws <- 0
+  suppressMessages(eval(call))
+}
+scores_of <- function(fit) tidy(fit)[c("arm", "n", "gain", "harm")]
+
+test_that("each rule warns, with a right call and one that only silences it", {
+  expect_named(examples, setdiff(names(input_rules()), "budget"))
+  for (kind in names(examples)) {
+    caught <- warnings_of(doubted <- fit_of(examples[[kind]][[2]]))
+    expect_named(caught, kind)
+    expect_s3_class(caught[[kind]], "harmpriority_warning")
+    calls <- shown_calls(caught[[kind]])
+    expect_length(warnings_of({
+      mended <- fit_of(calls[[1]])
+      kept <- fit_of(calls[[length(calls)]])
+    }), 0)
+    expect_equal(scores_of(mended), scores_of(fit_of(examples[[kind]][[3]])))
+    expect_identical(scores_of(kept), scores_of(doubted))
+  }
+})
+
+test_that("the help has an entry for each rule, with its silencing form", {
+  source <- test_path("../../R/input-help.R")
+  page <- if (file.exists(source)) {
+    sub("^#' (\\* )?", "", sub("^#' \\*", "\\\\item", readLines(source)))
+  } else {
+    as.character(tools::Rd_db("harmpriority")[["harmpriority-input.Rd"]])
+  }
+  page <- gsub("`|\\\\(code|verb)|[{}[:space:]]", "", paste(page, collapse = ""))
+  items <- strsplit(sub(".*Warnings", "", page), "\\item", fixed = TRUE)[[1]][-1]
+  rules <- input_rules()
+  expect_identical(sub(":.*", "", items), names(rules))
+  for (i in seq_along(items)) {
+    expect_match(items[i], gsub(" ", "", rules[[i]]$silence), fixed = TRUE)
+  }
+})
+
+test_that("a fit keeps nothing that the rules looked at", {
+  trial$USUBJID <- paste0("PATIENT", seq_along(trial$arm))
+  fit <- harm_priority(cured ~ arm, trial, draws = 0)
+  expect_length(grepRaw("PATIENT", serialize(fit, NULL), fixed = TRUE), 0)
+})

@@ -1,0 +1,131 @@
+# A budget kept by held-out patients. The policies along the path are fixed
+# before those patients are seen, and are tested in order until one fails. To
+# end over budget, the walk must pass the first policy that truly is, so the
+# tests need no correction for their number.
+
+#' @param task A list, as in `choose_policy()`.
+#' @return A list, as from `choose_policy()`.
+#' @noRd
+choose_calibrated <- function(task) {
+  sample <- held_out_sample(
+    policy_fit(task$fit), task$allocation, read_calibration(task$calibration)
+  )
+  end <- NULL
+  choice <- choose_on_path(task, function(path) {
+    end <<- calibrated_position(task, path, sample)
+    end$position
+  })
+  empty <- length(choice$moves$from) == 0
+  # Nothing tested a move from a cell that had nobody at baseline.
+  if (empty || !sample$by_patient) {
+    choice$rule <- threshold_rule("none")
+  }
+  choice$guarantee <- list(
+    level = task$guarantee, harm_upper = end$upper, exact = FALSE,
+    calibrated = TRUE, empty = empty, patients = sample$text$patients,
+    loosened = is_loosened(sample, task$score)
+  )
+  choice
+}
+
+#' @param calibration Any object: the user's argument.
+#' @return A list, the `request` of `read_held_out()`.
+#' @noRd
+read_calibration <- function(calibration) {
+  if (is.data.frame(calibration)) {
+    calibration <- list(data = calibration)
+  }
+  design <- c("weights", "counts", "cluster")
+  known <- c("data", "marginals", "propensity", "formula", "outcome", design)
+  given <- names(calibration)
+  if (!rlang::is_bare_list(calibration) || !"data" %in% given ||
+        !all(given %in% known) || anyDuplicated(given)) {
+    raise_error("argument", c(
+      paste(
+        "{.arg calibration} must be a data frame of held-out patients, or a",
+        "list with one as {.field data}, not {describe(calibration)}."
+      ),
+      i = "Such a list may also have {.field {known[-1]}}, and nothing else."
+    ))
+  }
+  calibration$design <- lapply(rlang::set_names(design), function(name) {
+    if (!name %in% given) {
+      return(rlang::quo())
+    }
+    rlang::as_quosure(calibration[[name]], baseenv())
+  })
+  c(calibration, list(arg = "calibration"))
+}
+
+#' Where the upper limit of harm is last within the budget
+#'
+#' The walk ends where the fit itself would stop, at the latest.
+#' @param task A list, as in `choose_policy()`.
+#' @param path A list from `find_path()`.
+#' @param sample A list from `held_out_sample()`.
+#' @return A list of `position`, and of the `upper` limit there.
+#' @noRd
+calibrated_position <- function(task, path, sample) {
+  passed <- list(position = 0, upper = 0)
+  last <- sum(spend_budget(path, task$budget))
+  if (last == 0) {
+    return(passed)
+  }
+  upper_at <- path_upper_limit(task, path, sample, last)
+  # Each round walks the stretch before the last failure in shorter strides.
+  for (round in 1:4) {
+    first <- passed$position
+    for (position in c(first + (last - first) * 1:7 / 8, last)) {
+      upper <- upper_at(position)
+      if (upper > task$budget) {
+        break
+      }
+      passed <- list(position = position, upper = upper)
+    }
+    if (passed$position == last) {
+      break
+    }
+    last <- position
+  }
+  passed
+}
+
+#' The upper limit of harm, as a function of the position on a path
+#' @inheritParams calibrated_position
+#' @param last A number, the furthest position wanted.
+#' @noRd
+path_upper_limit <- function(task, path, sample, last) {
+  sources <- sample$sources
+  moves_at <- function(position) {
+    policy <- policy_at(path, c(floor(position), position %% 1))
+    if (!sample$by_patient) {
+      return(policy$moves)
+    }
+    apply_rule(policy$rule, sample$fit, task$score, sources$cell)
+  }
+  # Before a cell's patients reach their last arm, they stop at others.
+  final <- moves_at(last)
+  segments <- if (sample$by_patient) {
+    problem <- core_problem(sample$fit, task$score)
+    find_path(problem, sources)
+  } else {
+    path
+  }
+  cells <- as.double(cell_count(sample$fit))
+  code <- function(moves) moves$from * cells + moves$to
+  reached <- seq_len(max(match(code(final), code(segments)), 0))
+  menu <- lapply(segments[c("from", "to")], `[`, reached)
+  if (length(reached) == 0) {
+    return(function(position) Inf)
+  }
+  check_moves_seen(sample, menu)
+  scores <- score_held_out(sample, menu, harm_bound(sample, menu, task$score))
+  function(position) {
+    moves <- moves_at(position)
+    amount <- numeric(length(reached))
+    amount[match(code(moves), code(menu))] <-
+      source_mass(sources, moves$from) * moves$prob
+    harm <- estimate_moves(sample, scores, amount)
+    harm_limits(sample, harm, task$guarantee)[3]
+  }
+}

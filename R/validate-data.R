@@ -1,0 +1,197 @@
+# Held-out patients, read with the terms and the outcome type of the fit.
+
+#' @param fitted A `harm_marginals` object: the policy's.
+#' @param request A list of the arguments of `harm_validate()`, with `data` for
+#'   `newdata`; `design`, the quosures `weights`, `counts` and `cluster`; and
+#'   `arg`, a string that names the data in messages.
+#' @return A list of `outcome`, its `name`, and `rows`, a list of vectors
+#'   over the data's rows that are `NA` where missing: `row`, `arm`, `value`,
+#'   `count`, `weight`, and perhaps `status` and `cluster`. A row of events and
+#'   non-events becomes two.
+#' @noRd
+read_held_out <- function(fitted, request) {
+  data <- request$data
+  if (!is.data.frame(data) || nrow(data) == 0) {
+    refuse_argument(data, request$arg, "a data frame of held-out patients")
+  }
+  terms <- held_out_terms(fitted, request)
+  design <- held_out_design(fitted, request)
+  frame <- formula_frame(terms, data, design)
+  row <- frame$response$rows
+  outcome <- held_out_outcome(fitted, request$outcome)
+  reading <- read_as_fitted(outcome, frame$response, fitted, request$arg)
+  rows <- list(
+    row = row,
+    arm = locate_labels(
+      frame$labels[[1]], fitted$cells$arms, names(frame$labels), "arm"
+    ),
+    count = read_frequencies(frame$design$counts, row)[[1]] %||% (0 * row + 1),
+    weight = read_weights(frame$design$weights, row)[[1]] %||% (0 * row + 1)
+  )
+  if (length(frame$design$cluster) > 0) {
+    rows$cluster <- read_labels(frame$design$cluster[[1]], "cluster")$code
+  }
+  list(
+    rows = add_outcomes(rows, reading), outcome = reading$outcome,
+    name = frame$response$name
+  )
+}
+
+#' @inheritParams read_held_out
+#' @return A list, as from `split_formula()`.
+#' @noRd
+held_out_terms <- function(fitted, request) {
+  formula <- request$formula
+  if (!is.null(formula)) {
+    two_sided <- inherits(formula, "formula") && length(formula) == 3
+    if (!two_sided || !is_variable(formula[[3]])) {
+      refuse_argument(formula, "formula", "a formula such as `cured ~ arm`")
+    }
+    return(split_formula(formula, function(...) NULL))
+  }
+  origin <- fitted$origin
+  named <- c(intersect(c("outcome", "y"), names(request$data)), "outcome")[1]
+  terms <- list(
+    response = origin$response$term %||% as.name(named), arm = origin$arm_term,
+    groups = list(), env = origin$env %||% baseenv()
+  )
+  hint <- paste0("formula = outcome ~ ", if (origin$kind == "laws") {
+    "treatment"
+  } else {
+    deparse1(terms$arm)
+  })
+  check_held_out_columns(terms$arm, terms$env, request, "arms", hint)
+  check_held_out_columns(terms$response, terms$env, request, "outcomes", hint)
+  terms
+}
+
+#' The fit's weights, counts and clusters, unless the user gives others
+#' @inheritParams read_held_out
+#' @noRd
+held_out_design <- function(fitted, request) {
+  design <- request$design
+  origin <- fitted$origin
+  # A fit saved by an earlier release does not name its weights.
+  if (is.null(origin$design) && !is.null(fitted$cells$effective_n)) {
+    origin$design <- list(weights = NA)
+  }
+  env <- origin$env %||% baseenv()
+  for (name in names(origin$design)) {
+    if (rlang::quo_is_missing(design[[name]])) {
+      term <- origin$design[[name]]
+      hint <- paste(name, "= <column>")
+      if (!is.language(term)) {
+        raise_error("newdata", c(
+          "The fit had {.arg {name}}, but knows of no column that holds them.",
+          i = "Give {.code {hint}}, or {.code {name} = NULL} if there are none."
+        ))
+      }
+      hint <- paste(hint, "(NULL for none)")
+      check_held_out_columns(term, env, request, name, hint)
+      design[[name]] <- rlang::new_quosure(term, env)
+    }
+  }
+  design
+}
+
+#' @param term An expression.
+#' @param env The environment of its functions and constants.
+#' @param request As in `read_held_out()`.
+#' @param role,hint Strings: what the term gives, and how else to give that.
+#' @noRd
+check_held_out_columns <- function(term, env, request, role, hint) {
+  if (isTRUE(attr(term, "whole_column"))) {
+    raise_error("term", c(
+      "{.code {term_name(term)}} depends on the other rows of the fit's data.",
+      i = "Store it as a column of {.arg {request$arg}}: {.code {hint}}."
+    ))
+  }
+  constants <- if (!identical(env, baseenv())) names(env)
+  known <- c(names(request$data), clean_text(names(request$data)), constants)
+  lacking <- setdiff(free_variables(term), known)
+  if (length(lacking) > 0) {
+    raise_error("newdata", c(
+      "{.arg {request$arg}} lacks {.var {lacking}}, for the patients' {role}.",
+      i = "Add it, or say where to look: {.code {hint}}."
+    ))
+  }
+}
+
+#' The outcome type by which held-out outcomes are read
+#' @param fitted A `harm_marginals` object.
+#' @param outcome Any object: the user's argument.
+#' @noRd
+held_out_outcome <- function(fitted, outcome) {
+  settled <- fitted$origin$response$outcome
+  if (!is.null(outcome)) {
+    if (!is.null(settled)) {
+      refuse_argument(outcome, "outcome", "NULL, since the fit has its own")
+    }
+    outcome <- check_outcome(outcome)
+    if (outcome$type == "ordinal" && is.null(names(outcome$settings$utility))) {
+      refuse_argument(outcome, "outcome", "given utilities named by category")
+    }
+    return(outcome)
+  }
+  if (is.null(settled) && fitted$origin$kind != "laws") {
+    raise_error("newdata", c(
+      "The fit does not record how its outcome was read.",
+      i = "Fit it again, or give {.arg formula} and {.arg outcome}."
+    ))
+  }
+  binary <- fitted$outcome$type == "binary"
+  settled %||% if (binary) outcome_binary() else outcome_empirical()
+}
+
+#' Read outcomes by their labels, and never by the order of a factor's levels
+#' @param outcome An `outcome_*()` object.
+#' @param response A list from `evaluate_response()`.
+#' @param fitted A `harm_marginals` object.
+#' @param arg A string, the name of the data.
+#' @noRd
+read_as_fitted <- function(outcome, response, fitted, arg) {
+  refuse <- function(...) {
+    values <- sort(unique(as.character(response$columns[[1]])))
+    raise_error("outcome", c(
+      "{.var {response$name}} in {.arg {arg}} is not coded as the fit expects.",
+      x = "It has the values {list_some(values)}.",
+      i = "The fit's outcome is {fitted$outcome$text}.",
+      i = if (is.null(fitted$origin$response)) {
+        paste(
+          "Give numbers, or say how to read it, as in",
+          "{.code outcome = outcome_binary(event = \"cured\")}."
+        )
+      }
+    ))
+  }
+  # A reader that would propose another call to harm_priority() is refused.
+  response$amend <- refuse
+  reading <- read_outcome(outcome, response)
+  if (is.null(outcome$settings$event) &&
+        !is.null(reading$outcome$settings$event)) {
+    refuse()
+  }
+  law <- fitted$law
+  if (law$kind == "binary" && response$form != "counts" &&
+        !all(reading$values[[1]] %in% c(law$values, NA, NaN))) {
+    refuse()
+  }
+  reading
+}
+
+#' @param rows A list of vectors over rows.
+#' @param reading A list from `read_outcome()`.
+#' @noRd
+add_outcomes <- function(rows, reading) {
+  values <- unname(reading$values)
+  if (is.null(reading$patients)) {
+    rows$value <- values[[1]]
+    rows$status <- if (length(values) > 1) values[[2]]
+    return(rows)
+  }
+  rows <- lapply(rows, rep, 2)
+  rows$value <- rep(c(1, 0), each = length(reading$patients))
+  # A row that lacks either count lacks both.
+  rows$count <- rows$count * unlist(values) + 0 * reading$patients
+  rows
+}

@@ -1,0 +1,104 @@
+#' @rdname harm_validate
+#' @export
+tidy.harm_validation <- function(x, ...) {
+  check_dots(...)
+  plain_frame(x)
+}
+
+#' @rdname harm_validate
+#' @export
+print.harm_validation <- function(x, ...) {
+  check_dots(..., .passed = print_arguments)
+  about <- about_result(x)
+  if (is.null(about)) {
+    print(plain_frame(x), ...)
+    return(invisible(x))
+  }
+  say(
+    "The policy on ", count_of(about$patients, "held-out patient"),
+    if (about$clusters > 0) paste(" in", count_of(about$clusters, "cluster")),
+    ", by ", about$outcome
+  )
+  if (about$moves == 0) {
+    say("\nThe policy moves nobody, so it brings no gain and no harm.")
+    return(invisible(x))
+  }
+  gain <- function(amount, interval = NA) {
+    estimate_text(
+      amount, interval, about$level, about$units$gain, "good outcomes"
+    )
+  }
+  harm <- function(amount) amount_text(amount, about$units$harm, "harmed")
+  cat("\n")
+  say_fields(c(
+    `Net gain` = gain(x$estimate[1], c(x$lower[1], x$upper[1])),
+    `Worst harm` = paste0(
+      "at most ", harm(x$upper[2]), ", with ",
+      format_percent((1 + about$level) / 2), " confidence; the estimate of ",
+      "its bound is ", harm(x$estimate[2])
+    ),
+    `Fit's claim` = paste(gain(about$gain), "for", harm(about$harm)),
+    Budget = if (is.finite(about$budget)) harm(about$budget)
+  ))
+  say_paragraph(validation_verdicts(x, about$budget))
+  say_paragraph(validation_terms(about), about$notes)
+  invisible(x)
+}
+
+#' @param x A `harm_validation` object.
+#' @param budget A number.
+#' @noRd
+validation_verdicts <- function(x, budget) {
+  c(
+    if (x$lower[1] > 0) {
+      "These patients show that the policy helps on average."
+    } else if (x$upper[1] < 0) {
+      "These patients show that the policy does worse than no change."
+    } else {
+      "These patients do not show that the policy helps."
+    },
+    if (is.infinite(budget)) {
+      NULL
+    } else if (x$upper[2] <= budget) {
+      "They show that it keeps its budget."
+    } else {
+      paste(
+        "They do not show that it keeps its budget. To choose a policy that",
+        "does, give harm_policy() a guarantee and calibration data."
+      )
+    }
+  )
+}
+
+#' What the results assume
+#' @param about A list from `about_result()`.
+#' @noRd
+validation_terms <- function(about) {
+  c(
+    if (about$by_patient) {
+      "Amounts are for a population like the held-out patients."
+    } else {
+      "Amounts are for the policy's own population and baseline."
+    },
+    if (about$observed) {
+      paste0(
+        "Arms are taken to have been assigned at random",
+        if (!about$by_patient) " within groups",
+        if (about$weighted) ", once patients are weighted",
+        "; if they were not, give the propensity."
+      )
+    } else {
+      paste0(
+        "Patients are weighted by the propensity given",
+        if (about$weighted) ", and by their own weights", "."
+      )
+    },
+    if (about$censored) "Censoring is taken to be at random within each arm.",
+    if (about$loosened) {
+      paste(
+        "For a policy for each patient, harm is bounded with no assumption",
+        "about dependence, so the bound is higher than the fit's class needs."
+      )
+    }
+  )
+}

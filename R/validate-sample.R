@@ -1,0 +1,215 @@
+# Held-out patients in the cells of some laws: the fit's own groups, or a group
+# for each patient with the laws predicted for them.
+
+#' @param fit A list like a `harm_priority` object.
+#' @param allocation A list from `read_allocation()`: the policy's.
+#' @param request A list, as in `read_held_out()`.
+#' @return A list of `fit`, with those laws as its marginals; `by_patient`, a
+#'   flag; `sources`, the cells in use at baseline and, as `mass`, their shares
+#'   of their groups; `rows`, from `weigh_held_out()`; and `text`, for the
+#'   printout.
+#' @noRd
+held_out_sample <- function(fit, allocation, request) {
+  fitted <- fit$marginals
+  reading <- read_held_out(fitted, request)
+  placed <- place_held_out(fitted, request)
+  fit$marginals <- marginals <- placed$marginals
+  check_harm_allows(fit$dependence, fit$harm, marginals$law)
+  check_fit_size(marginals, fit$harm, drawn = FALSE)
+  cells <- marginals$cells
+  rows <- reading$rows
+  rows$group <- placed$group[rows$row]
+  complete <- Reduce(`&`, lapply(rows, Negate(is.na)))
+  notes <- report_incomplete(unique(rows$row[!complete]), request$arg)
+  rows <- lapply(rows, `[`, complete & rows$count > 0 & rows$weight > 0)
+  if (length(rows$row) == 0) {
+    raise_error("newdata", "{.arg {request$arg}} has no patient to use.")
+  }
+  rows$arm <- match(rows$arm, placed$column)
+  rows$cell <- held_out_cells(cells, rows, request$arg)
+  warn_not_held_out(fitted, marginals, rows, placed$by_patient, request$arg)
+  propensity <- read_propensity(request$propensity, cells$arms, request$data)
+  sample <- list(
+    fit = fit, by_patient = placed$by_patient, arg = request$arg,
+    rows = weigh_held_out(
+      rows, cells, propensity, reading$outcome,
+      share = if (!placed$by_patient) allocation$share
+    ),
+    text = list(
+      outcome = reading$name, patients = sum(rows$count), notes = notes,
+      clusters = length(unique(rows$cluster)), observed = is.null(propensity),
+      weighted = any(rows$weight != 1), censored = any(rows$status == 0)
+    )
+  )
+  sample$sources <- if (placed$by_patient) {
+    patient_sources(sample, fitted$cells, allocation, placed$column, propensity)
+  } else {
+    used <- allocation$share[cells$group[allocation$cell]] > 0
+    list(cell = allocation$cell[used], mass = allocation$prob[used])
+  }
+  sample
+}
+
+#' @inheritParams read_held_out
+#' @return A list of `marginals`; `group`, that of each row of the data, or `NA`;
+#'   `column`, the fit's arm for each of the marginals'; and `by_patient`.
+#' @noRd
+place_held_out <- function(fitted, request) {
+  data <- request$data
+  origin <- fitted$origin
+  if (!is.null(request$marginals)) {
+    marginals <- open_held_out_laws(fitted, request)
+    group <- seq_len(nrow(data))
+  } else if (!is.null(origin$predictor)) {
+    predicted <- predict_marginals(fitted, data)
+    marginals <- predicted$marginals
+    group <- match(seq_len(nrow(data)), predicted$row)
+  } else {
+    if (origin$kind == "laws" && length(origin$group_terms) > 0 &&
+          !"group" %in% names(data)) {
+      raise_error("newdata", c(
+        "{.arg {request$arg}} lacks {.var group}, for the patients' groups.",
+        i = paste(
+          "If the fit's rows were patients, give the new patients' predicted",
+          "laws as {.arg marginals}."
+        )
+      ))
+    }
+    # The arm has been read already, perhaps from another column.
+    fitted$origin["arm_term"] <- list(NULL)
+    return(list(
+      marginals = fitted, group = locate_rows(fitted, data)$group,
+      column = seq_along(fitted$cells$arms), by_patient = FALSE
+    ))
+  }
+  arms <- fitted$cells$arms
+  list(
+    marginals = marginals, group = group, by_patient = TRUE,
+    column = find_labels(marginals$cells$arms, arms, "marginals", "arm")
+  )
+}
+
+#' @inheritParams read_held_out
+#' @noRd
+open_held_out_laws <- function(fitted, request) {
+  marginals <- open_object(request$marginals, "harm_marginals", "marginals")
+  if (fitted$origin$kind != "laws" && is.null(fitted$origin$predictor)) {
+    refuse_argument(marginals, "marginals", "NULL for a policy by group")
+  }
+  if ((marginals$law$kind == "binary") != (fitted$law$kind == "binary")) {
+    raise_error("newdata", paste(
+      "{.arg marginals} has {marginals$outcome$type} laws, but the policy was",
+      "made from {fitted$outcome$type} ones."
+    ))
+  }
+  given <- length(marginals$cells$groups)
+  if (given != nrow(request$data)) {
+    raise_error("newdata", c(
+      paste(
+        "{.arg marginals} has {count_of(given, 'row')}, but",
+        "{.arg {request$arg}} has {format_count(nrow(request$data))}."
+      ),
+      i = "Give the predicted laws of each of its rows, in the same order."
+    ))
+  }
+  marginals
+}
+
+#' Say which rows are dropped, and return the sentence
+#' @param rows An integer vector of row numbers.
+#' @param arg A string, the name of the data.
+#' @noRd
+report_incomplete <- function(rows, arg) {
+  if (length(rows) == 0) {
+    return(character())
+  }
+  note <- paste("Dropped", count_of(length(rows), "row"), "with missing values")
+  raise_message("dropped", "{note} from {.arg {arg}}: {describe_rows(rows)}.")
+  paste0(note, ".")
+}
+
+#' @param cells A list, as in `new_marginals()`.
+#' @param rows A list of vectors over held-out rows.
+#' @param arg A string, the name of the data.
+#' @noRd
+held_out_cells <- function(cells, rows, arg) {
+  cell <- find_cells(cells, rows$group, rows$arm)
+  absent <- is.na(cell)
+  if (any(absent)) {
+    raise_error("newdata", c(
+      "{.arg {arg}} has patients on arms for which they have no law.",
+      x = "See {describe_rows(unique(rows$row[absent]))}.",
+      i = "Leave those patients out."
+    ))
+  }
+  cell
+}
+
+#' @param fitted,marginals `harm_marginals` objects: the fit's, and the sample's.
+#' @param rows A list of vectors over held-out rows.
+#' @param by_patient A flag.
+#' @param arg A string, the name of the data.
+#' @noRd
+warn_not_held_out <- function(fitted, marginals, rows, by_patient, arg) {
+  cells <- length(fitted$cells$arm)
+  totals <- function(count, value, cell) {
+    c(sum_by(count, cell, cells), sum_by(count * value, cell, cells))
+  }
+  seen <- fitted$rows
+  same <- if (by_patient) {
+    # Few distinct laws can recur by chance, or by design.
+    identical(marginals$law, fitted$law) &&
+      length(unique(law_means(fitted$law, fitted$cells$group))) > cells / 2
+  } else if (!is.null(seen)) {
+    isTRUE(all.equal(
+      totals(rows$count, rows$value, rows$cell),
+      totals(seen$count, seen$values[[1]], seen$cell)
+    ))
+  }
+  if (isTRUE(same)) {
+    raise_warning("not_held_out", c(
+      "{.arg {arg}} looks like the data from which the policy was made.",
+      i = "Those flatter it. Use patients that the fit has not seen."
+    ))
+  }
+}
+
+#' The baseline of new patients who are each a group
+#' @param sample A list, as from `held_out_sample()`.
+#' @param fitted A list: the cells of the policy's fit.
+#' @param allocation A list from `read_allocation()`.
+#' @param column An integer vector, as in `place_held_out()`.
+#' @param propensity A matrix from `read_propensity()`, or `NULL`.
+#' @noRd
+patient_sources <- function(sample, fitted, allocation, column, propensity) {
+  cells <- sample$fit$marginals$cells
+  rows <- sample$rows
+  row <- match(cells$group, rows$group)
+  default <- default_baseline(fitted)[c("cell", "prob")]
+  prob <- if (!is.null(allocation$by_arm)) {
+    allocation$by_arm[column][cells$arm]
+  } else if (!identical(allocation[names(default)], default)) {
+    raise_error("baseline", c(
+      "A baseline given patient by patient says nothing of new patients.",
+      i = "Make the policy with a {.arg baseline} that is the same for all."
+    ))
+  } else if (is.null(fitted[["n"]])) {
+    (1 / tabulate(cells$group))[cells$group]
+  } else if (!is.null(propensity)) {
+    propensity[cbind(rows$row[row], cells$arm)]
+  } else {
+    arms <- length(cells$arms)
+    size <- sum_by(rows$count, rows$slot, max(rows$stratum) * arms)
+    prop.table(matrix(size, arms), 2)[cbind(cells$arm, rows$stratum[row])]
+  }
+  used <- which(!is.na(row) & prob > 0)
+  total <- sum_by(prob[used], cells$group[used], length(cells$groups))
+  lacking <- unique(rows$row[total[rows$group] < 1 - 1e-6])
+  if (length(lacking) > 0) {
+    raise_error("newdata", paste(
+      "The policy's baseline is not available in {describe_rows(lacking)} of",
+      "{.arg {sample$arg}}."
+    ))
+  }
+  list(cell = used, mass = prob[used])
+}

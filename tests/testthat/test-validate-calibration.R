@@ -1,0 +1,63 @@
+test_that("the walk stops where the validated upper limit meets the budget", {
+  later <- six_cell_trial(80)
+  for (fit in fit_each_outcome(draws = 0, types = c("binary", "empirical"))) {
+    for (score in score_names(fit)) {
+      policy <- harm_policy(
+        fit, 0.1, score = score, guarantee = 0.9, calibration = later
+      )
+      upper <- harm_validate(policy, later, level = 0.8)$upper[2]
+      expect_equal(policy$guarantee$harm_upper, upper)
+      expect_lte(upper, 0.1)
+      expect_true(upper > 0.0995 || policy$harm > 0.0999)
+      expect_lte(policy$harm, 0.1)
+    }
+  }
+  expect_match(printed(policy), "rests on held-out patients")
+})
+
+test_that("a learner's policy is calibrated from a list", {
+  withr::local_seed(1)
+  fit <- harm_priority(wrong_learner(recruit(300)))
+  later <- transform(recruit(800), w = stats::runif(800, 1, 2))
+  given <- list(data = later, marginals = wrong_learner(later), weights = ~w)
+  calibrate <- function(budget, calibration) {
+    harm_policy(fit, budget, "a", guarantee = 0.9, calibration = calibration)
+  }
+  policy <- calibrate(0.05, given)
+  result <- harm_validate(
+    policy, later, given$marginals, level = 0.8, weights = w
+  )
+  expect_equal(policy$guarantee$harm_upper, result$upper[2])
+  expect_within(result$upper[2], 0.049, 0.001)
+  expect_null(policy[["calibration"]])
+
+  # So few patients cannot vouch for so small a budget.
+  policy <- calibrate(1e-3, given)
+  expect_true(policy$guarantee$empty)
+  sure <- marginals_binary(c(a = 0, b = 1))
+  expect_equal(predict(policy, sure)[1, ], c(a = 1, b = 0))
+
+  expect_refused(calibrate(0.05, list(later)), "list with one as data")
+  expect_refused(calibrate(0.05, c(given, level = 1)), "nothing else")
+  expect_refused(calibrate(0.05, later), "`calibration` lacks `group`")
+})
+
+test_that("the budget holds at its rate, with no effect and with one", {
+  skip_if_hurried()
+  withr::local_seed(2)
+  fit <- harm_priority(wrong_learner(recruit(300)))
+  for (effect in 0:1) {
+    everyone <- recruit(2e4, effect)
+    laws <- wrong_learner(everyone)
+    harm <- replicate(40, {
+      later <- recruit(1000, effect)
+      policy <- harm_policy(
+        fit, 0.08, "a", guarantee = 0.9,
+        calibration = list(data = later, marginals = wrong_learner(later))
+      )
+      true_amounts(predict(policy, laws)[, "b"], everyone)[["harm"]]
+    })
+    expect_gte(mean(harm <= 0.08), 0.85)
+    expect_gte(mean(harm), 0.6 * 0.08)
+  }
+})

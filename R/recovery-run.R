@@ -14,13 +14,12 @@ run_study <- function(study, sizes) {
       run_chunk(list(size = size, range = whole), study, "Simulated trials")
     }))
   }
-  pieces <- min(workers, study$replicates)
-  cuts <- floor(seq(0, study$replicates, length.out = pieces + 1))
+  ranges <- share_replicates(study$replicates, workers)
   cli::cli_progress_bar("Simulated trials", total = length(sizes))
   results <- vector("list", length(sizes))
   for (k in seq_along(sizes)) {
-    chunks <- lapply(seq_len(pieces), function(piece) {
-      list(size = sizes[[k]], range = cuts[piece + 0:1])
+    chunks <- lapply(ranges, function(range) {
+      list(size = sizes[[k]], range = range)
     })
     results[[k]] <- run_on_workers(chunks, study)
     cli::cli_progress_update()
@@ -28,35 +27,11 @@ run_study <- function(study, sizes) {
   results
 }
 
-#' The workers of the user's future plan, or 0 where there is no parallel one
-#' @noRd
-future_workers <- function() {
-  if (!isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {
-    return(0)
-  }
-  if (!requireNamespace("future.apply", quietly = TRUE)) {
-    raise_message(
-      "package", "Not using the future plan: it needs {.pkg future.apply}."
-    )
-    return(0)
-  }
-  # A scheduler's queue may report no limit.
-  min(future::nbrOfWorkers(), 256)
-}
-
 #' @param chunks A list of lists, as for `run_chunk()`.
 #' @param study A list from `new_study()`, with `top`.
 #' @noRd
 run_on_workers <- function(chunks, study) {
-  results <- with_context(
-    future.apply::future_lapply(
-      chunks, run_chunk, study = study, threads = 1, future.seed = NULL
-    ),
-    "worker", c(
-      "A worker failed or was lost, so the study has no result.",
-      i = "Set the plan again, or use {.code future::plan(\"sequential\")}."
-    )
-  )
+  results <- map_on_workers(chunks, run_chunk, study)
   lapply(c(tau = "tau", overlap = "overlap"), function(what) {
     do.call(rbind, lapply(results, `[[`, what))
   })

@@ -13,7 +13,8 @@
 #' ends early stays level to the horizon. A weighted fit is simulated without
 #' weights, at its effective sizes. Known laws are estimated cell by cell: rates
 #' under a flat prior, normal laws with an SD each, and others by their
-#' frequencies.
+#' frequencies. Fits from models are refused, and so are those with clusters,
+#' imputations, `each()`, partial pooling or a named cause.
 #'
 #' @section Large studies:
 #' If the future and future.apply packages are installed and you have set a
@@ -133,12 +134,8 @@ choose_top <- function(top, candidates, default) {
 new_study <- function(fit, replicates, seed) {
   replicates <- check_number(replicates, "replicates", 1, whole = TRUE)
   check_size(replicates, "draws", "replicates", "A few thousand are enough.")
-  if (fit$marginals$origin$kind == "model") {
-    raise_error("recovery", c(
-      "A trial cannot be simulated from a model's predictions.",
-      i = "Fit with a formula, as {.code harm_priority(y ~ arm | group, data)}."
-    ))
-  }
+  check_simulated_design(fit, "recovery", "simulate_recovery()")
+  check_recoverable(fit$marginals)
   check_fit_size(fit$marginals, fit$harm, drawn = TRUE)
   candidates <- sum(point_estimates(fit, "cate")[[1]]$gain > 0)
   if (candidates < 2) {
@@ -148,13 +145,33 @@ new_study <- function(fit, replicates, seed) {
     ))
   }
   truth <- policy_fit(fit)
-  if (fit$marginals$origin$kind == "laws") {
+  if (fit$marginals$origin$kind == "laws" &&
+        !identical(fit$marginals$posterior$kind, "normal")) {
     truth$marginals$posterior <- cellwise_analysis(fit$marginals$law)
   }
   list(
     truth = truth, use_prior = !identical(fit[["estimate"]], "empirical"),
     candidates = candidates, replicates = replicates, key = stream_key(seed)
   )
+}
+
+#' Refuse the analyses that the C code does not repeat
+#' @param marginals A `harm_marginals` object.
+#' @noRd
+check_recoverable <- function(marginals) {
+  estimator <- marginals$estimator
+  if (inherits(estimator, "harm_pooled")) {
+    raise_error("recovery", c(
+      "A recovery study cannot repeat partial pooling.",
+      i = "Fit with {.code pooling = \"none\"}, or see {.fn simulate_policy}."
+    ))
+  }
+  if (inherits(estimator$outcome, "harm_competing")) {
+    raise_error("recovery", c(
+      "A recovery study cannot simulate competing events.",
+      i = "Leave out {.arg cause}, or see {.fn simulate_policy}."
+    ))
+  }
 }
 
 #' How a trial from known laws is analysed, as a posterior without data

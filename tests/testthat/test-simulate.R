@@ -1,0 +1,116 @@
+metric_of <- function(study, truth, metric) {
+  study$estimate[study$truth == truth & study$metric == metric]
+}
+
+test_that("a huge trial's policy brings what the truth's own policy does", {
+  rates <- rbind(y = c(b = 0.9, a = 0.6), x = c(0.3, 0.25))
+  fit <- harm_priority(
+    cbind(yes, no) ~ arm | group, held_out_counts(5e8, 1e9), draws = 0
+  )
+  study <- simulate_policy(
+    fit, 0.1, baseline = "a", truth = marginals_binary(rates), replicates = 3,
+    seed = 1
+  )
+  # All of y moves, for a harm of 0.05, and then 0.4 of x.
+  gain <- 0.5 * 0.3 + 0.5 * 0.4 * 0.05
+  expect_within(metric_of(study, "given", "gain_reported"), gain, 1e-4)
+  expect_within(metric_of(study, "given", "gain_true"), gain, 1e-4)
+  expect_within(metric_of(study, "given", "harm_true"), 0.1, 1e-4)
+  expect_identical(metric_of(study, "given", "coverage"), NA_real_)
+  expect_match(printed(study), "no posterior draws")
+})
+
+test_that("every outcome type is simulated, and no effect brings no gain", {
+  fits <- fit_each_outcome(draws = 200, seed = 1)
+  fits$pooled <- fit_each_outcome(
+    draws = 200, seed = 1, pooling = "partial", types = "binary"
+  )[[1]]
+  for (fit in fits) {
+    study <- simulate_policy(fit, 0.1, "a", replicates = 3, seed = 1)
+    expect_false(anyNA(study$estimate))
+    expect_identical(metric_of(study, "null", "gain_true"), 0)
+    expect_gt(metric_of(study, "null", "gain_reported"), 0)
+    expect_gt(metric_of(study, "fitted", "gain_true"), 0)
+  }
+})
+
+test_that("the summary is the mean of the trials, and a seed fixes them", {
+  fit <- fit_ispy2(draws = 200)
+  run <- function(...) simulate_policy(fit, 0.05, "Ctr", ...)
+  withr::local_seed(1, .rng_kind = "L'Ecuyer-CMRG")
+  state <- .Random.seed
+  study <- run(replicates = 5, seed = 1, test = TRUE)
+  expect_identical(.Random.seed, state)
+  expect_named(study, c("truth", "metric", "estimate", "mc_se"))
+  trials <- tidy(study, trials = TRUE)
+  null <- trials[trials$truth == "null", -(1:2)]
+  summary <- study[study$truth == "null", ]
+  expect_equal(summary$estimate, unname(colMeans(null)))
+  expect_equal(summary$mc_se, unname(sapply(null, stats::sd)) / sqrt(5))
+  expect_match(printed(study), "5 simulated trials.*Test of no effect")
+  expect_identical(tidy(study), as.data.frame(study))
+
+  withr::local_seed(2, .rng_kind = "Mersenne-Twister")
+  fewer <- tidy(run(truth = "fitted", replicates = 2, seed = 1), trials = TRUE)
+  expect_identical(fewer$gain_cv, trials$gain_cv[6:7])
+  expect_false(identical(run(replicates = 2), run(replicates = 2)))
+})
+
+test_that("workers give the sequential result", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("future.apply")
+  skip_if_not(future::supportsMulticore())
+  fit <- fit_ispy2(draws = 200)
+  sequential <- simulate_policy(fit, 0.05, replicates = 5, seed = 1)
+  before <- future::plan(future::multicore, workers = 2)
+  withr::defer(future::plan(before))
+  expect_identical(
+    simulate_policy(fit, 0.05, replicates = 5, seed = 1), sequential
+  )
+})
+
+test_that("I-SPY2's design flatters a policy as a plain simulation found", {
+  skip_if_hurried()
+  study <- simulate_policy(
+    fit_ispy2(draws = 500), 0.05, "Ctr", truth = "null", replicates = 100,
+    seed = 1
+  )
+  expect_within(metric_of(study, "null", "gain_reported"), 0.043, 0.006)
+  expect_within(metric_of(study, "null", "coverage_reported"), 0.58, 0.15)
+  expect_lte(metric_of(study, "null", "false_finding"), 0.08)
+})
+
+test_that("what cannot be simulated is refused by name", {
+  trial <- transform(six_cell_trial(), odd = id %% 2)
+  fit <- function(formula = good ~ arm | group, data = trial, ...) {
+    harm_priority(formula, data, draws = 0, ...)
+  }
+  model <- stats::glm(good ~ arm + group, stats::binomial, trial)
+  refused <- list(
+    model = harm_priority(marginals_model(model, trial, "arm")),
+    clusters = fit(cluster = id), overlapping = fit(good ~ arm | each(group, odd)),
+    imputation = fit(data = list(trial, transform(trial, good = score > 0)))
+  )
+  for (name in names(refused)) {
+    expect_refused(simulate_policy(refused[[name]], 0.1), name)
+    expect_refused(simulate_recovery(refused[[name]]), name)
+    expect_refused(recovery_sample_size(refused[[name]]), name)
+  }
+  expect_refused(simulate_recovery(fit(pooling = "partial")), "partial pooling")
+  known <- harm_priority(marginals_binary(figure_rates))
+  expect_refused(simulate_policy(known, 0.1), "keeps no trial")
+  expect_refused(simulate_policy(fit(), 0.1, calibration = trial), "one fixed")
+  expect_refused(simulate_policy(fit(), 0.1, basline = "a"), "basline")
+  expect_refused(simulate_policy(fit(), 0.1, baseline = "z"), "unknown arm")
+  expect_refused(simulate_policy(fit(), 0.1, truth = "true"), "`truth` must")
+  expect_refused(simulate_policy(fit(), 0.1, truth = known$marginals), "lacks")
+  normal <- marginals_normal(c(a = 0, b = 1, c = 2), 1)
+  expect_refused(
+    simulate_policy(fit(good ~ arm), 0.1, truth = normal), "could not have"
+  )
+  expect_message(
+    study <- simulate_policy(fit(weights = id), 0.1, replicates = 2), "weights"
+  )
+  expect_match(printed(study), "weights cost precision")
+})

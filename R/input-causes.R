@@ -12,17 +12,11 @@
 read_causes <- function(outcome, response) {
   x <- response$columns[[2]]
   name <- names(response$columns)[2]
-  cause <- outcome$settings$cause
-  settled <- !is.null(outcome$censoring)
-  if (!settled && is.null(cause) && (is_plain_number(x) || is.logical(x))) {
-    return(NULL)
-  }
-  kinds <- status_kinds(response$unfiltered[[2]], name)
-  if (!settled) {
-    multi_state <- is.factor(x) && name == response$name
-    if (is.null(cause) && !multi_state && !has_several_events(x, kinds)) {
+  if (is.null(outcome$censoring)) {
+    if (is.null(outcome$settings$cause) && !has_several_events(response)) {
       return(NULL)
     }
+    kinds <- status_kinds(response)
     outcome$censoring <- find_censoring(x, kinds, name)
     outcome$settings$cause <- find_causes(x, kinds, name, outcome)
   }
@@ -30,7 +24,7 @@ read_causes <- function(outcome, response) {
   is_among <- function(wanted) fold_case(labels$levels) %in% fold_case(wanted)
   status <- as.double(!is_among(outcome$censoring))
   cause <- outcome$settings$cause
-  events <- setdiff(kinds, outcome$censoring)
+  events <- setdiff(status_kinds(response), outcome$censoring)
   if (!is.null(cause)) {
     status[status == 1 & !is_among(cause)] <- 2
     class(outcome) <- union("harm_competing", class(outcome))
@@ -47,21 +41,30 @@ read_causes <- function(outcome, response) {
 }
 
 #' The values that a status can take, a factor's unused levels included
-#' @param x A column of the user's.
-#' @param name A string, its name.
+#' @inheritParams read_causes
 #' @noRd
-status_kinds <- function(x, name) {
+status_kinds <- function(response) {
+  x <- response$unfiltered[[2]]
   if (is.factor(x)) {
     x <- factor(levels(x), levels(x))
   }
+  name <- names(response$columns)[2]
   suppressMessages(read_labels(x, name, missing_words)$levels)
 }
 
-#' Does a status show, unasked, that it has a censoring and several events?
-#' @param x A column of the user's.
-#' @param kinds A character vector from `status_kinds()`.
+#' Does a status show, unasked, that it has a censoring and kinds of event?
+#' @inheritParams read_causes
 #' @noRd
-has_several_events <- function(x, kinds) {
+has_several_events <- function(response) {
+  x <- response$unfiltered[[2]]
+  if (is_plain_number(x) || is.logical(x)) {
+    return(FALSE)
+  }
+  # Only a multi-state `Surv` object names its status as the whole left side.
+  if (names(response$columns)[2] == response$name) {
+    return(TRUE)
+  }
+  kinds <- status_kinds(response)
   numbers <- !is.na(parse_numbers(kinds))
   if (length(kinds) < 3 || any(yes_or_no(kinds[!numbers]) %in% 1)) {
     return(FALSE)
@@ -83,7 +86,8 @@ names_censoring <- function(labels) {
 }
 
 #' The label that means no event was seen: a factor's first, or one that says so
-#' @inheritParams has_several_events
+#' @param x A column of the user's.
+#' @param kinds A character vector from `status_kinds()`.
 #' @param name A string, the column's name.
 #' @noRd
 find_censoring <- function(x, kinds, name) {

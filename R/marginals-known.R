@@ -31,8 +31,8 @@
 #' @section Published means and SDs:
 #' With `n`, `mean` and `sd` are the sample means and SDs of a trial. The laws
 #' and posterior are then those that [outcome_normal()] gives for its patients'
-#' rows. An SD for each cell stands for `outcome_normal(equal_variance =
-#' FALSE)`, and one for each group is taken as pooled over its arms.
+#' rows. Where each group has one SD, it is taken as pooled over the arms.
+#' Otherwise each cell keeps its own, unless you set `equal_variance`.
 #'
 #' @section Quantiles and their tails:
 #' Each quantile carries the probability between the midpoints to its
@@ -189,8 +189,9 @@ marginals_discrete <- function(values, prob) {
   prob <- prob[rising, , , drop = FALSE] / rep(total, each = length(values))
   dim(prob) <- c(length(values) * cells, ncol(total))
   posterior <- if (table$drawn) {
-    means <- matrix(crossprod(values[rising], matrix(prob, length(values))), cells)
-    posterior_stored(prob = prob, effective = effective_size(means))
+    mean <- crossprod(values[rising], matrix(prob, length(values)))
+    dim(mean) <- dim(total)
+    posterior_stored(prob = prob, effective = effective_size(mean))
   }
   law <- law_on_values(values[rising], matrix(rowMeans(prob), length(values)))
   text <- paste("discrete, on the values", list_some(values[rising], FALSE))

@@ -83,7 +83,7 @@ match_margin <- function(x, mean, margin) {
   position <- match_labels(mean[[margin]], x[[margin]])
   if (anyNA(position)) {
     raise_error("labels", c(
-      "The {margin} of {.arg {x$arg}} and {.arg mean} must have the same names.",
+      "The {margin} of {.arg {x$arg}} and {.arg mean} need the same names.",
       x = "Not in {.arg {x$arg}}: {list_some(mean[[margin]][is.na(position)])}."
     ))
   }

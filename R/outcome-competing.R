@@ -17,7 +17,7 @@ tally_outcome.harm_competing <- function(outcome, rows, estimate) {
       tabulate(table$cell[kept], cells), table$value[kept], prob[kept]
     ),
     posterior = new_draw_source(
-      "harm_competing_draws", c(counts, list(at_horizon = as.integer(last)))
+      "harm_cause_draws", c(counts, list(at_horizon = as.integer(last)))
     ),
     small = list(
       cell = tabulate(table$cell[prob > 0], cells) == 1,
@@ -27,8 +27,7 @@ tally_outcome.harm_competing <- function(outcome, rows, estimate) {
 }
 
 #' @export
-draw_block.harm_competing_draws <- function(source, marginals, first, end,
-                                            key) {
+draw_block.harm_cause_draws <- function(source, marginals, first, end, key) {
   request <- list(first = as.double(first), end = as.double(end), key = key)
   .Call(C_competing_draws, source, request, core_host())
 }
@@ -59,7 +58,8 @@ cause_table <- function(rows, horizon) {
     sum_by(mass[has], at[has], times) * !at_horizon
   }
   at_risk <- table$events + table$survivors
-  event_free <- within_cells(table$survivors / at_risk, table$cell, function(x) {
+  stay <- table$survivors / at_risk
+  event_free <- within_cells(stay, table$cell, function(x) {
     cumprod(c(1, x[-length(x)]))
   })
   list(
@@ -174,7 +174,9 @@ best_arm_conflict <- function(marginals) {
   arm <- function(best) {
     cells$arms[cells$arm[best][match(groups, cells$group[best])]]
   }
-  place <- if (length(cells$groups) > 1) paste(" in", cells$groups[groups])
+  place <- if (length(cells$groups) > 1) {
+    paste(" in group", cells$groups[groups])
+  }
   pairs <- paste0(arm(for_any), ", not ", arm(for_cause), place)
   paste0(
     "For time free of any event, the best arm is ",

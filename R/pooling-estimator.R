@@ -80,7 +80,7 @@ normal_sites <- function(laws, rows) {
   group <- rows$cells$group
   size <- laws$posterior$size
   sd <- laws$law$sd
-  replicate <- rep(seq_len(rows$replicates), each = length(sd) / rows$replicates)
+  replicate <- ceiling(seq_along(sd) / (length(sd) / rows$replicates))
   total <- function(x, by) sum_by(x, by, max(by))[by]
   freedom <- total(size - 1, replicate)
   unit <- sqrt(total((size - 1) * sd^2, replicate) / pmax(freedom, 1e-100))

@@ -14,12 +14,12 @@ static hp_pooling read_model(SEXP problem, const hp_host *host) {
   const int *group = call_integers(problem, "group", cells, 1, (int)cells);
   const double *scale = call_doubles(problem, "scale", 2, 0, most);
   int *first = host->alloc(cells + 1, sizeof(int));
-  hp_pooling model = {
-      .cells = (int)cells,
-      .first_cell = first,
-      .arm = call_integers(problem, "arm", cells, 1, MOST_ARMS),
-      .group_precision = call_number(problem, "group_precision", 1 / most, 1),
-      .scale = {scale[0], scale[1]}};
+  hp_pooling model = {.cells = (int)cells,
+                      .first_cell = first,
+                      .arm = call_integers(problem, "arm", cells, 1, MOST_ARMS),
+                      .group_precision =
+                          call_number(problem, "group_precision", 1 / most, 1),
+                      .scale = {scale[0], scale[1]}};
   for (int cell = 0; cell < model.cells; cell++) {
     if (group[cell] == model.groups) {
       call_require(model.arm[cell] > model.arm[cell - 1], "arm");
@@ -51,14 +51,16 @@ SEXP call_pooling_fit(SEXP problem, SEXP host) {
   const hp_host runner = call_host(host);
   const hp_pooling model = read_model(problem, &runner);
   const hp_pooling_data data = read_data(problem, model.cells, 1);
-  const char *names[] = {"mean", "tau_arm", "tau_cell", "weight", "centre", "precision", ""};
+  const char *names[] = {"mean",   "tau_arm",   "tau_cell", "weight",
+                         "centre", "precision", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
-  const hp_pooling_fit fit = {call_new_doubles(out, 0, model.cells, -1),
-                              call_new_doubles(out, 1, HP_GRID_NODES, -1),
-                              call_new_doubles(out, 2, HP_GRID_NODES, -1),
-                              call_new_doubles(out, 3, HP_GRID_NODES, -1),
-                              call_new_doubles(out, 4, model.cells, HP_GRID_NODES),
-                              call_new_doubles(out, 5, model.cells, HP_GRID_NODES)};
+  const hp_pooling_fit fit = {
+      call_new_doubles(out, 0, model.cells, -1),
+      call_new_doubles(out, 1, HP_GRID_NODES, -1),
+      call_new_doubles(out, 2, HP_GRID_NODES, -1),
+      call_new_doubles(out, 3, HP_GRID_NODES, -1),
+      call_new_doubles(out, 4, model.cells, HP_GRID_NODES),
+      call_new_doubles(out, 5, model.cells, HP_GRID_NODES)};
   hp_pooling_estimate(&runner, &model, data, fit);
   UNPROTECT(1);
   return out;

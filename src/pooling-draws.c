@@ -99,8 +99,8 @@ static void correct_skew(const sampler *job, worker_state *state,
                   1 / (tau.cell * tau.cell));
     }
     /* A rate of exactly 1 would claim that a move is harmless. */
-    level[cell] = fmin(state->odds[cell] / (1 + state->odds[cell]),
-                       1 - DBL_EPSILON / 2);
+    level[cell] =
+        fmin(state->odds[cell] / (1 + state->odds[cell]), 1 - DBL_EPSILON / 2);
   }
 }
 
@@ -214,7 +214,8 @@ static worker_state worker_new(const hp_host *host, const sampler *job) {
       .log_total = host->alloc(cells, sizeof(double)),
       .proposed = host->alloc(cells, sizeof(double)),
       .node = host->alloc(job->per_task, sizeof(int))};
-  hp_effects_set_sites(&state.effects, job->posterior->data.centre, job->posterior->data.precision);
+  hp_effects_set_sites(&state.effects, job->posterior->data.centre,
+                       job->posterior->data.precision);
   return state;
 }
 

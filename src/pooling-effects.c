@@ -25,7 +25,8 @@ hp_effects hp_effects_new(const hp_host *host, const hp_pooling *model) {
                       .inverse = host->alloc(arms * arms, size)};
 }
 
-void hp_effects_set_sites(hp_effects *effects, const double *centre, const double *precision) {
+void hp_effects_set_sites(hp_effects *effects, const double *centre,
+                          const double *precision) {
   const size_t bytes = effects->model->cells * sizeof(double);
   memcpy(effects->centre, centre, bytes);
   memcpy(effects->precision, precision, bytes);

@@ -27,7 +27,8 @@ typedef struct {
 } hp_effects;
 
 hp_effects hp_effects_new(const hp_host *host, const hp_pooling *model);
-void hp_effects_set_sites(hp_effects *effects, const double *centre, const double *precision);
+void hp_effects_set_sites(hp_effects *effects, const double *centre,
+                          const double *precision);
 void hp_effects_factor(hp_effects *effects, hp_tau tau);
 
 /* With arms + groups + cells standard normal variates, a draw of the effects;

@@ -47,7 +47,7 @@ for (arms in c(5, 100)) {
     draws = on_threads(1, function() fit_pooled(cells, draws = 500)),
     times = 1L
   )
-  label <- sprintf("5000 cells, %d arms, %s, over R's", arms, c("no draws", "500 draws"))
+  label <- sprintf("5000 cells, %d arms, %d draws, over R's", arms, c(0, 500))
   report_ratio(label[1], c(large, seconds), "estimates", "r")
   report_ratio(label[2], c(large, seconds), "draws", "r")
 }

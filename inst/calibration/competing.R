@@ -10,7 +10,7 @@ summarise <- function(study, name, simulate, truth, budget) {
   set.seed(sum(utf8ToInt(paste(study, name))))
   move <- harm_bounds(harm_priority(truth), "frechet")
   move <- move[move$from == "a", ]
-  moved <- function(policy) with(tidy(policy), sum(prob[to == "b"]))
+  moved <- function(policy) sum(tidy(policy)$prob[tidy(policy)$to == "b"])
   x <- as.data.frame(t(replicate(trials, {
     fit <- suppressWarnings(simulate(), "harmpriority_warning_competing")
     mean <- harmpriority:::mean_draws(fit, 400)
@@ -84,7 +84,9 @@ summaries <- function(name, effect) {
 
 rbind(
   competing("no arm differs", c(0.05, 0.05), c(0.04, 0.04)),
-  competing("less of the cause, more of the other", c(0.07, 0.03), c(0.03, 0.06)),
+  competing(
+    "less of the cause, more of the other", c(0.07, 0.03), c(0.03, 0.06)
+  ),
   summaries("no arm differs", 0),
   summaries("half an SD", 0.5)
 )

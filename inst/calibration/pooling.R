@@ -97,10 +97,10 @@ choose_policies <- function(name, lift, target) {
       pooling = "partial", draws = 500
     )
     policy <- harm_policy(fit, 0.05, "Ctr")
-    moved <- with(tidy(policy), sum(prob[group == "TN" & to == "Pembro"]))
-    pooled <- with(tidy(fit$marginals), {
-      stats::setNames(mean, arm)[group == "TN"]
-    })
+    moves <- tidy(policy)
+    moved <- sum(moves$prob[moves$group == "TN" & moves$to == "Pembro"])
+    laws <- tidy(fit$marginals)
+    pooled <- stats::setNames(laws$mean, laws$arm)[laws$group == "TN"]
     c(
       true = lift * moved * size[["TN"]] / sum(size),
       lower = policy$gain_interval[[1]], upper = policy$gain_interval[[2]],

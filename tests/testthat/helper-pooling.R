@@ -28,8 +28,9 @@ competing_trial <- function(size = 80, hazard = c(0.05, 0.03), other = 0.04) {
   )
 }
 
-fit_cause <- function(trial, cause = "cancer", formula = Surv(time, status) ~ arm,
-                      horizon = 15, draws = 0, ...) {
+fit_cause <- function(trial, cause = "cancer",
+                      formula = Surv(time, status) ~ arm, horizon = 15,
+                      draws = 0, ...) {
   withCallingHandlers(
     harm_priority(
       formula, trial, outcome_survival(horizon, cause),

@@ -9,7 +9,8 @@ cancer <- with_status(trial$status, "cancer")
 
 test_that("a status with several events is read in every usual form", {
   labelled <- structure(code + 1, labels = c(Alive = 1, Cancer = 2, Heart = 3))
-  for (status in list(trial$status, paste(trial$status), factor(code), labelled)) {
+  forms <- list(trial$status, paste(trial$status), factor(code), labelled)
+  for (status in forms) {
     expect_no_condition(read <- with_status(status))
     expect_same_trial(read, any_event)
   }
@@ -18,7 +19,7 @@ test_that("a status with several events is read in every usual form", {
   expect_same_trial(with_status(factor(code), 1), cancer)
   expect_same_trial(with_status(labelled, 2), cancer)
   expect_same_trial(with_status(labelled, "cancer"), cancer)
-  expect_match(printed(cancer), "to \"cancer\" up to 15; \"censored\" is a cens")
+  expect_match(printed(cancer), "to \"cancer\" up to 15; \"censored\" is a")
 })
 
 test_that("multi-state Surv objects are read", {

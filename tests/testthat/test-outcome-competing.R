@@ -25,7 +25,9 @@ test_that("a curve may end in a competing event before the horizon", {
     Surv(time, status) ~ arm, by_hand, outcome_survival(9, "heart"),
     draws = 0
   ))
-  expect_identical(fit$marginals$law, fit_cause(by_hand, "heart", horizon = 6)$marginals$law)
+  expect_same_trial(
+    fit$marginals, fit_cause(by_hand, "heart", horizon = 6)$marginals
+  )
 })
 
 test_that("the law is survival's Aalen-Johansen estimate, with weights too", {
@@ -58,7 +60,8 @@ test_that("draws have cmprsk's incidence, and about its variance", {
   trial <- competing_trial(300)
   fit <- fit_cause(trial)
   expected <- cmprsk::timepoints(
-    cmprsk::cuminc(trial$time, trial$status, trial$arm, cencode = "censored"), 14
+    cmprsk::cuminc(trial$time, trial$status, trial$arm, cencode = "censored"),
+    times = 14
   )
   law <- fit$marginals$law
   prob <- draw_laws(fit, 1e4)$prob
@@ -103,7 +106,7 @@ test_that("the warning names the groups whose best arms differ", {
       draws = 0, ...
     )
   }
-  expect_warning(fit(trial), "is\\s+a,\\s+not\\s+b\\s+in\\s+late\\.")
+  expect_warning(fit(trial), "is\\s+a,\\s+not\\s+b\\s+in\\s+group\\s+late\\.")
   expect_no_warning(fit(trial[trial$stage == "early", ]))
   expect_no_warning(fit(trial, better = "lower"))
 })
@@ -116,7 +119,8 @@ test_that("stacked replicates get their own laws", {
   prob <- function(count) {
     estimate_laws(marginals$estimator, stack_rows(rows, count), FALSE)$law$prob
   }
-  expect_equal(prob(count), unlist(lapply(1:3, function(k) prob(cbind(count[, k])))))
+  alone <- lapply(1:3, function(k) prob(count[, k, drop = FALSE]))
+  expect_equal(prob(count), unlist(alone))
 })
 
 test_that("a row's test score is its influence on the group's mean", {
@@ -125,9 +129,9 @@ test_that("a row's test score is its influence on the group's mean", {
   trial$time[1] <- 0.5
   trial$status[1] <- "censored"
   trial <- rbind(cbind(trial, site = "x"), cbind(trial[1:40, ], site = "y"))
-  marginals <- fit_cause(trial, formula = Surv(time, status) ~ arm | site)$marginals
-  rows <- marginals$rows
-  outcome <- marginals$estimator$outcome
+  fit <- fit_cause(trial, formula = Surv(time, status) ~ arm | site)
+  rows <- fit$marginals$rows
+  outcome <- fit$marginals$estimator$outcome
   group <- rows$cells$group[rows$cell]
   means <- function(count) {
     merged <- rows

@@ -95,7 +95,7 @@ test_that("normal pooling follows the outcome's origin and unit", {
   moved <- transform(trial, score = 1e4 * (group == "x") + 30 * score)
   for (equal_variance in c(TRUE, FALSE)) {
     expect_equal(
-      fitted_means(pool_scores(moved, equal_variance)) - rep(c(1e4, 0), each = 3),
+      fitted_means(pool_scores(moved, equal_variance)) - 1e4 * (1:6 <= 3),
       30 * fitted_means(pool_scores(trial, equal_variance))
     )
   }
@@ -207,7 +207,8 @@ test_that("the posterior is calibrated under its prior", {
     rowSums(contrasts %*% drawn$prob < c(contrasts %*% rate))
   })
   for (k in 1:2) {
-    expect_gt(stats::chisq.test(tabulate(ranks[k, ] %/% 5 + 1, 8))$p.value, 0.005)
+    counts <- tabulate(ranks[k, ] %/% 5 + 1, 8)
+    expect_gt(stats::chisq.test(counts)$p.value, 0.005)
   }
 })
 

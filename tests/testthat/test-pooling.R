@@ -42,8 +42,19 @@ test_that("what can't be pooled is refused by name", {
 test_that("too many cells or arms are refused", {
   many <- function(arms, groups) {
     trial <- expand.grid(arm = seq_len(arms), group = seq_len(groups), y = 0:1)
-    harm_priority(y ~ arm | factor(group), trial, pooling = "partial", draws = 0)
+    harm_priority(y ~ arm | factor(group), trial, pooling = "partial")
   }
   expect_refused(many(2, 2501), "5,002 cells to pool", "limit")
   expect_refused(many(101, 1), "101 arms to pool", "limit")
+})
+
+test_that("the test of no effect and a guarantee rest on the unpooled counts", {
+  pooled <- fit_ispy2(pooling = "partial", draws = 200)
+  plain <- fit_ispy2(draws = 200)
+  expect_identical(glance(pooled)$p_no_effect, glance(plain)$p_no_effect)
+  policy <- harm_policy(pooled, 0.05, "Ctr", guarantee = 0.9)
+  expect_true(policy$guarantee$exact)
+  expect_equal(
+    tidy(policy), tidy(harm_policy(plain, 0.05, "Ctr", guarantee = 0.9))
+  )
 })

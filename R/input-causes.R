@@ -80,7 +80,7 @@ has_several_events <- function(response) {
 #' @noRd
 names_censoring <- function(labels) {
   grepl(
-    "^(0|alive|cens(or(ed|ing)?)?|none|no[ _-]event|event[ _-]free)$",
+    "^(0|alive|living|cens(or(ed|ing)?)?|none|no[ _-]event|event[ _-]free)$",
     fold_case(labels)
   )
 }
@@ -92,8 +92,9 @@ names_censoring <- function(labels) {
 #' @noRd
 find_censoring <- function(x, kinds, name) {
   named <- names_censoring(kinds)
+  sense <- replace(event_sense(kinds), named, 0)
   clear <- if (is.factor(x)) {
-    length(kinds) > 0 && (named[1] || !any(named))
+    length(kinds) > 0 && !sense[1] %in% 1 && (sense[1] %in% 0 || !0 %in% sense)
   } else {
     sum(named) == 1
   }
@@ -114,12 +115,13 @@ find_censoring <- function(x, kinds, name) {
       i = "It is the first level. Every other level is a kind of event."
     ))
   }
-  doubtful <- grepl("^(censor|alive|lost|withdr)", fold_case(kinds))
-  doubtful <- kinds[-at][(doubtful | named)[-at]]
-  if (length(doubtful) > 0) {
+  vague <- has_word(kinds, "departed") | means_unknown(kinds)
+  doubtful <- kinds[setdiff(which(sense %in% 0 | is.na(sense) & vague), at)]
+  if (length(doubtful) > 0 && !inherits(x, "AsIs")) {
     raise_warning("censoring", c(
       "Reading {list_some(doubtful)} in {.var {name}} as a kind of event.",
-      i = "If it is a censoring, merge it with {list_some(kinds[at])}."
+      i = "If it is a censoring, merge it with {list_some(kinds[at])}.",
+      i = "If it is an event, wrap the status in {.fn I}."
     ))
   }
   kinds[at]

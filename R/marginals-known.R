@@ -135,6 +135,7 @@ marginals_binary <- function(prob) {
 #' @export
 marginals_normal <- function(mean, sd, n = NULL, equal_variance = NULL) {
   table <- read_law_table(mean, "mean")
+  check_same_unit(mean, sd)
   check_table_range(table)
   slots <- available_slots(table)
   mean <- slot_values(table, slots)

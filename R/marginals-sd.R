@@ -89,3 +89,16 @@ match_margin <- function(x, mean, margin) {
   }
   position
 }
+
+#' @param mean,sd Any objects: the user's arguments.
+#' @noRd
+check_same_unit <- function(mean, sd) {
+  check_given(sd, "sd")
+  units <- unique(c(class_unit(mean), class_unit(sd)))
+  if (length(units) > 1) {
+    raise_error("argument", c(
+      "{.arg mean} is in {units[1]}, but {.arg sd} is in {units[2]}.",
+      i = "Convert both to one unit."
+    ))
+  }
+}

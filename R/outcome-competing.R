@@ -124,7 +124,7 @@ report_competing <- function(marginals, better) {
   if (!inherits(outcome, "harm_competing")) {
     return(marginals)
   }
-  rows <- marginals$rows
+  rows <- rows_once(marginals$rows)
   horizon <- outcome$settings$horizon
   arms <- rows$cells$arms
   by_arm <- function(count) {

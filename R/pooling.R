@@ -124,6 +124,9 @@ check_poolable <- function(estimator, rows) {
       }
     )
   }
+  if (groups_overlap(rows$cells)) {
+    refuse_pooling("each()", "Its model takes groups to share no patients.")
+  }
   if (!is.null(rows$cluster)) {
     refuse_pooling("cluster", "Its model takes patients to be independent.")
   }

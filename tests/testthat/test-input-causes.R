@@ -52,10 +52,12 @@ test_that("the censoring is never guessed in silence", {
   expect_refused(with_status(paste(ongoing), "cancer"), "censoring", "outcome")
   expect_refused(with_status(code + 1, 2), "censoring", "outcome")
   expect_refused(with_status(code), kind = "outcome")
-  expect_warning(
-    with_status(factor(code, labels = c("alive", "dead", "lost to follow-up"))),
-    class = "harmpriority_warning_censoring"
-  )
+  for (labels in list(c("Dead", "Well", "Relapse"), c("A", "Survived", "B"))) {
+    expect_refused(with_status(factor(code, labels = labels)), "Can't tell")
+  }
+  lost <- factor(code, labels = c("Living", "dead", "lost to follow-up"))
+  expect_warning(with_status(lost), class = "harmpriority_warning_censoring")
+  expect_no_condition(with_status(I(lost)))
 })
 
 test_that("a cause must be a kind of event", {

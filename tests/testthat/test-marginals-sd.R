@@ -34,3 +34,10 @@ test_that("an sd that does not fit the means is refused", {
     class = "harmpriority_error_argument"
   )
 })
+
+test_that("means and SDs in different units are refused", {
+  skip_if_not_installed("units")
+  metres <- units::set_units(c(1.6, 1.7), "m")
+  expect_refused(sds(units::set_units(9, "cm"), metres), "m, but `sd` is in cm")
+  expect_identical(sds(units::set_units(0.1, "m"), metres), c(0.1, 0.1))
+})

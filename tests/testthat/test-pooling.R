@@ -34,6 +34,7 @@ test_that("what can't be pooled is refused by name", {
   refused("outcome_empirical.*outcome_normal", score ~ arm)
   refused("outcome_survival", Surv(time, event) ~ arm, outcome_survival(5))
   refused("cluster", good ~ arm, cluster = id)
+  refused("each", good ~ arm | each(group, id > 9))
   refused("estimate", good ~ arm, estimate = "empirical")
   refused("prior", good ~ arm, outcome_binary(prior = c(2, 2)))
   refused("no cell has any spread", 0 * score ~ arm, outcome_normal())

@@ -36,10 +36,8 @@ test_that("where no correction can be made, the policy says why", {
   few <- marginals_binary(array(figure_rates, c(2, 3, 5)))
   expect_match(reason(harm_priority(few)), "fewer than 50")
   lone <- fit_counts(c(5, 1), c(20, 1), draws = 10, seed = 1)
-  expect_warning(
-    expect_match(reason(lone), "too small to split: a02"),
-    class = "harmpriority_warning_unsplit"
-  )
+  expect_warning(why <- reason(lone), class = "harmpriority_warning_unsplit")
+  expect_match(why, "too small to split: a02")
 })
 
 test_that("a cell of one patient that the choice passes over does no harm", {
@@ -68,6 +66,7 @@ test_that("the gain is unbiased and its interval covers, null or not", {
     })
     expect_within(mean(x["gain", ]), 0, 3 * stats::sd(x[1, ]) / sqrt(trials))
     expect_gt(mean(x["plug_in", ]), 0.015)
-    expect_gte(mean(x["gain_lower", ] <= 0 & x["gain_upper", ] >= 0), 0.92)
+    misses <- sum(x["gain_lower", ] > 0 | x["gain_upper", ] < 0)
+    expect_lte(misses, stats::qbinom(0.99, trials, 0.05))
   }
 })

@@ -1,0 +1,41 @@
+# What cross-validation adds to a policy.
+
+fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
+seconds <- time_each(
+  policy = function() harm_policy(fit, 0.05, "Ctr"),
+  test = function() glance(fit),
+  r = function() {
+    shapes <- lapply(list(trial$pcr, trial$n - trial$pcr), rep, each = 1e4)
+    rate <- stats::rbeta(28e4, shapes[[1]] + 1, shapes[[2]] + 1)
+    lapply(score_in_r(matrix(rate, 1e4), trial$subtype), summarise_in_r)
+  }
+)
+report_ratio(
+  "Cross-validated policy over R's 10,000 draws", seconds, "policy", "r",
+  at_most = 0.333
+)
+report_ratio("Test of no effect over R's 10,000 draws", seconds, "test", "r")
+
+set.seed(1)
+rows <- data.frame(
+  arm = sample(letters[1:6], 1e6, TRUE),
+  group = sample(LETTERS[1:5], 1e6, TRUE),
+  good = stats::rbinom(1e6, 1, 0.4), score = round(stats::rnorm(1e6), 2)
+)
+for (outcome in c("good", "score")) {
+  formula <- stats::as.formula(paste(outcome, "~ arm | group"))
+  to_fit <- function() harm_priority(formula, rows, seed = 1)
+  # A policy is not cross-validated where its fit has no draws. That spares it
+  # its posterior too, so the ratio errs on the high side.
+  seconds <- time_each(
+    with = function() harm_policy(to_fit(), 0.05, "a"),
+    without = function() {
+      harm_policy(utils::modifyList(to_fit(), list(draws = 0)), 0.05, "a")
+    },
+    times = 3
+  )
+  report_ratio(
+    paste("10^6 rows to a policy, with over without:", outcome), seconds,
+    "with", "without", at_most = 2
+  )
+}

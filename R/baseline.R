@@ -9,6 +9,7 @@
 #' @noRd
 read_allocation <- function(fit, baseline, population) {
   cells <- fit$marginals$cells
+  check_groups_apart(cells)
   population <- read_population(cells, population)
   baseline <- if (is.null(baseline)) {
     default_baseline(cells)

@@ -56,7 +56,7 @@ split_evidence <- function(fit, score, sources) {
     return("There are more than 200,000 moves to choose among.")
   }
   menu <- new_menu(sources, marginals$cells)
-  splits <- if (is.null(marginals$rows)) {
+  splits <- if (is.null(marginals$rows) || is_imputed(marginals)) {
     split_draws(fit, score, menu)
   } else {
     split_rows(fit, score, menu)

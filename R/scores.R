@@ -200,7 +200,9 @@ unpooled_fit <- function(fit) {
 #' @noRd
 observed_means <- function(marginals) {
   if (is.null(marginals$rows)) {
-    return(rep(NA_real_, length(marginals$cells$arm)))
+    summarised <- identical(marginals$posterior$kind, "normal")
+    unseen <- rep(NA_real_, length(marginals$cells$arm))
+    return(if (summarised) marginals$law$mean else unseen)
   }
   law <- estimate_laws(raw_estimator(marginals$estimator), marginals$rows)$law
   law_means(law, marginals$cells$group)

@@ -1,16 +1,6 @@
 # I-SPY2, three scores: from the data frame to rank intervals and dominance
 # matrices.
 
-#' The whole task in vectorised R
-#' @param draws A number of posterior draws.
-#' @noRd
-in_r <- function(draws) {
-  rate <- mapply(
-    stats::rbeta, draws, trial$pcr + 1, trial$n - trial$pcr + 1
-  )
-  lapply(score_in_r(rate, trial$subtype), summarise_in_r)
-}
-
 #' @param draws A number of posterior draws.
 #' @noRd
 fit_trial <- function(draws) {
@@ -28,13 +18,13 @@ in_package <- function(draws) {
   )
 }
 
-stopifnot(abs(in_r(1e5)$cate$dominance - in_package(1e5)[[2]][[3]]) < 0.015)
+stopifnot(abs(ispy2_in_r(1e5)$cate$dominance - in_package(1e5)[[2]][[3]]) < 0.015)
 
 # The fit holds the counts; reading them as tables costs a little more.
 for (draws in c(1e4, 1e5)) {
   count <- function() fit_trial(draws)
   seconds <- time_each(
-    r = function() in_r(draws),
+    r = function() ispy2_in_r(draws),
     one = on_threads(1, count),
     two = on_threads(2, count),
     read = on_threads(1, function() in_package(draws))
@@ -50,7 +40,7 @@ for (draws in c(1e4, 1e5)) {
 
 fit <- fit_trial(1e4)
 seconds <- time_each(
-  r = function() in_r(1e4),
+  r = function() ispy2_in_r(1e4),
   exact = on_threads(1, function() priority_tiers(fit))
 )
 report_ratio(

@@ -4,11 +4,7 @@ fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
 seconds <- time_each(
   policy = function() harm_policy(fit, 0.05, "Ctr"),
   test = function() glance(fit),
-  r = function() {
-    shapes <- lapply(list(trial$pcr, trial$n - trial$pcr), rep, each = 1e4)
-    rate <- stats::rbeta(28e4, shapes[[1]] + 1, shapes[[2]] + 1)
-    lapply(score_in_r(matrix(rate, 1e4), trial$subtype), summarise_in_r)
-  }
+  r = function() ispy2_in_r(1e4)
 )
 report_ratio(
   "Cross-validated policy over R's 10,000 draws", seconds, "policy", "r",
@@ -20,7 +16,7 @@ set.seed(1)
 rows <- data.frame(
   arm = sample(letters[1:6], 1e6, TRUE),
   group = sample(LETTERS[1:5], 1e6, TRUE),
-  good = stats::rbinom(1e6, 1, 0.4), score = round(stats::rnorm(1e6), 2)
+  good = stats::rbinom(1e6, 1, 0.4), score = round(stats::rnorm(1e6), 1)
 )
 for (outcome in c("good", "score")) {
   formula <- stats::as.formula(paste(outcome, "~ arm | group"))

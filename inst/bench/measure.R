@@ -136,3 +136,13 @@ score_in_r <- function(rate, group) {
 
 # In the order of a fit's cells.
 trial <- ispy2[order(ispy2$subtype, ispy2$arm, method = "radix"), ]
+
+#' I-SPY2's three scores, from counts to ranks and dominance, in vectorised R
+#' @param draws A number of posterior draws.
+#' @noRd
+ispy2_in_r <- function(draws) {
+  rate <- mapply(
+    stats::rbeta, draws, trial$pcr + 1, trial$n - trial$pcr + 1
+  )
+  lapply(score_in_r(rate, trial$subtype), summarise_in_r)
+}

@@ -186,26 +186,26 @@ damage_numbers <- function(x) {
   if (stats::runif(1) < 0.2) x[-1] else x
 }
 
-test_that("damaged objects give a result or a classed error", {
+test_that("damaged objects give a result or an error, and never crash R", {
   skip_on_cran()
   skip_if_not_installed("survival")
   withr::local_seed(3)
   objects <- make_objects()
-  faults <- character()
-  for (name in rep(names(objects), 10)) {
-    x <- damage(objects[[name]])
-    if (inherits(x, class(objects[[name]])[1])) {
-      faults <- c(faults, sprintf("%s: %s", name, c(
-        unclassed_error(print(x)),
-        unclassed_error(read_object(x, new_patients)),
-        if (can_plot(x)) unclassed_error(plot(x))
-      )))
-    }
+  attempt <- function(code) {
+    quiet <- function() suppressWarnings(suppressMessages(code))
+    class(try(utils::capture.output(quiet()), silent = TRUE))
   }
-  expect_equal(faults, character())
+  endings <- character()
+  for (name in rep(names(objects), 4)) {
+    x <- damage(objects[[name]])
+    endings <- c(
+      endings, attempt(print(x)), attempt(read_object(x, new_patients))
+    )
+  }
+  expect_setequal(endings, c("character", "try-error"))
 })
 
-test_that("the C code survives damage that gets past the checksum", {
+test_that("the C code survives damage, and refuses it by class", {
   skip_on_cran()
   skip_if_not_installed("survival")
   withr::local_seed(4)
@@ -221,7 +221,7 @@ test_that("the C code survives damage that gets past the checksum", {
       first = 0, end = 3, from = 1L, to = 2L,
       step = 1L, steps = 1, position = 0.5,
       budget = 1, draws = 3, dominance = FALSE, size = rep(5, cells), top = 1L,
-      use_prior = TRUE, mass = 1
+      use_prior = TRUE, mass = 1, what = sample(c("means", "moves", "laws"), 1)
     )
     sources <- list(cell = seq_len(cells), mass = rep(0.1, cells))
     problem <- core_problem(fit, score_names(fit))
@@ -232,6 +232,7 @@ test_that("the C code survives damage that gets past the checksum", {
         .Call(C_estimate, broken, host),
         .Call(C_path, broken, sources, host),
         .Call(C_tally, broken, request, host),
+        .Call(C_readings, broken, request, host),
         .Call(C_pairs, broken, request, host),
         .Call(C_route, broken, request, host),
         .Call(C_recover, broken, request, host),

@@ -1,20 +1,50 @@
+# Later releases add columns after the released ones.
+released_part <- function(new, old) {
+  if (is.data.frame(old)) {
+    new[seq_along(old)]
+  } else if (is.list(old)) {
+    Map(released_part, new, old)
+  } else {
+    new
+  }
+}
+
+read_fixture <- function(version) {
+  readRDS(test_path("fixtures", sprintf("format-%d.rds", version)))
+}
+
 test_that("objects saved in each released format open, with the same results", {
-  files <- dir(test_path("fixtures"), "^format-.*rds$", full.names = TRUE)
-  expect_length(files, format_version)
   withr::local_pdf(NULL)
-  for (file in files) {
-    saved <- readRDS(file)
-    classes <- unlist(lapply(saved$objects, class))
-    expect_true(all(names(made_by) %in% classes))
+  for (version in seq_len(format_version)) {
+    saved <- read_fixture(version)
     for (name in names(saved$objects)) {
       x <- saved$objects[[name]]
+      old <- saved$results[[name]]
       expect_equal(
-        read_object(x, new_patients), saved$results[[name]], info = name
+        released_part(read_object(x, new_patients), old), old, info = name
       )
       expect_output(print(x))
       if (can_plot(x)) expect_s3_class(ggplot2::ggplotGrob(plot(x)), "gtable")
     }
   }
+  expect_true(all(names(made_by) %in% unlist(lapply(saved$objects, class))))
+})
+
+test_that("the calls that made the first format's objects give their numbers", {
+  skip_if_not_installed("survival")
+  objects <- make_objects()
+  results <- read_fixture(1)$results
+  for (name in names(results)) {
+    new <- read_object(objects[[name]], new_patients)
+    old <- results[[name]]
+    expect_equal(released_part(new, old), old, info = name)
+  }
+})
+
+test_that("a fit of the first format is tested and validated from its draws", {
+  fit <- read_fixture(1)$objects$ispy2
+  expect_lt(glance(fit)$p_no_effect, 0.01)
+  expect_within(harm_policy(fit, 0.05, "Ctr")$cv$gain, 0.09, 0.015)
 })
 
 test_that("a new process reads the same tables, draws, policies and plots", {
@@ -68,12 +98,14 @@ test_that("a fit made beside 100 MB of data stays small", {
   expect_lt(length(serialize(make(), NULL)), 2e5)
 })
 
-test_that("edits and later formats are refused, but additions are not", {
+test_that("later formats are refused, but harmless edits are not", {
   fit <- fit_ispy2(draws = 10)
-  expect_identical(fit$format_version, 1L)
+  expect_identical(fit$format_version, 2L)
   edited <- fit
-  edited$marginals$law$prob[3] <- 0.5
-  expect_error(tidy(edited), class = "harmpriority_error_damaged")
+  edited$marginals$cells$arms[1] <- "Trebananib"
+  expect_true("Trebananib" %in% tidy(edited)$arm)
+  edited$marginals$law$prob[3] <- 1.5
+  expect_refused(tidy(edited), "Unless an object was edited", "damaged")
   later <- fit
   later$format_version <- 99L
   expect_error(print(later), "later", class = "harmpriority_error_version")

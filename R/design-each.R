@@ -4,7 +4,8 @@
 #' The variables in a formula's `each()`
 #' @param formula A two-sided formula.
 #' @return `NULL` where there is none, or a list of `terms`, expressions named
-#'   by their labels, and `formula`, without its groups or with its only one.
+#'   by their labels; the `right` side; and `formula`, without its groups or with
+#'   its only one.
 #' @noRd
 split_each <- function(formula) {
   right <- without_brackets(formula[[3]])
@@ -12,8 +13,8 @@ split_each <- function(formula) {
   if (!"each" %in% vapply(terms, operator, "")) {
     return(NULL)
   }
-  call <- if (operator(right) == "|") without_brackets(right[[3]])
-  terms <- if (operator(call) == "each") as.list(call)[-1]
+  groups <- if (operator(right) == "|") without_brackets(right[[3]])
+  terms <- if (operator(groups) == "each") as.list(groups)[-1]
   named <- rlang::names2(terms)
   terms <- lapply(Filter(Negate(rlang::is_missing), terms), without_brackets)
   valid <- length(terms) > 0 && length(terms) == length(named) &&
@@ -31,9 +32,11 @@ split_each <- function(formula) {
     twice <- unique(names(terms)[duplicated(names(terms))])
     raise_error("formula", "{.fn each} lists {list_some(twice)} twice.")
   }
-  right[[3]] <- terms[[1]]
-  formula[[3]] <- if (length(terms) == 1) right else right[[2]]
-  list(terms = terms, formula = formula)
+  formula[[3]] <- right[[2]]
+  if (length(terms) == 1) {
+    formula[[3]] <- call("|", right[[2]], terms[[1]])
+  }
+  list(terms = terms, right = right, formula = formula)
 }
 
 #' Read the variables of `each()`, for the rows that are usable
@@ -43,7 +46,7 @@ split_each <- function(formula) {
 #' @param usable A list from `usable_rows()`.
 #' @param frame A list from `formula_frame()`.
 #' @param na_action A function.
-#' @return `usable`, with the variables as its groups, and with only new `notes`.
+#' @return `usable`, with the variables as its groups.
 #' @noRd
 read_subgroups <- function(each, usable, frame, na_action) {
   data <- prepare_data(frame$data, unname(each$terms))
@@ -58,16 +61,32 @@ read_subgroups <- function(each, usable, frame, na_action) {
   apply_na_action(na_action, gaps, usable$number)
   usable$labels <- c(usable$labels, subgroups$labels[-1])
   usable$numeric <- subgroups$numeric
-  usable$notes <- if (length(gaps) > 0) {
+  warn_merged_case(each, usable$labels, frame$response)
+  if (length(gaps) > 0) {
     counts <- vapply(lengths(gaps), count_of, "", "row")
     note <- sprintf(
       "Left out of a variable's subgroups where it is missing: %s.",
       paste0(names(gaps), " in ", counts, collapse = "; ")
     )
     raise_message("dropped", "{note}")
-    note
+    usable$notes <- c(usable$notes, note)
   }
   usable
+}
+
+#' Apply the rule on genotypes, which sees only the groups of a plain formula
+#' @inheritParams read_subgroups
+#' @param labels A list of results of `read_labels()`, the arm's first.
+#' @param response A list from `evaluate_response()`, with `amend`.
+#' @noRd
+warn_merged_case <- function(each, labels, response) {
+  doubt <- suspect_case(list(
+    labels = labels[-1], label_terms = each$terms, right = each$right,
+    response = response
+  ))
+  if (!is.null(doubt)) {
+    raise_with_calls("warning", "case", doubt$message, doubt$calls, doubt$env)
+  }
 }
 
 #' Put each row in a cell for each variable

@@ -19,7 +19,7 @@ test_no_effect.harm_imputed <- function(estimator, fit) {
 test_no_effect.harm_clustered <- function(estimator, fit) {
   rows <- fit$marginals$rows
   clusters <- max(rows$cluster)
-  if (clusters > 2000 || clusters * cell_count(fit) > 2e5) {
+  if (clusters > 1000 || clusters * cell_count(fit) > 2e5) {
     return(test_by_draws(fit))
   }
   mass <- effective_counts(rows)$mass
@@ -27,8 +27,7 @@ test_no_effect.harm_clustered <- function(estimator, fit) {
   totals <- lapply(
     list(score = score, mass = mass), cross_totals, rows$cluster, rows$cell
   )
-  versions <- if (clusters <= 50) 4999 else 999
-  request <- list(count = clusters * versions, key = c(fit_key(fit), 2))
+  request <- list(count = clusters * 1999, key = c(fit_key(fit), 2))
   uniform <- matrix(.Call(C_uniforms, request), clusters)
   arm <- rows$cells$arm[rows$cell]
   cluster_arm <- arm[match(seq_len(clusters), rows$cluster)]

@@ -32,29 +32,46 @@ stack_imputations <- function(frames, formula, columns) {
       list_some(format_count(size), quote = FALSE)
     ))
   }
-  terms <- c(formula[[2]], formula[[3]], unname(columns))
-  frames <- lapply(frames, function(frame) {
-    frame <- prepare_data(frame, terms)
-    given <- Map(evaluate_argument, columns, names(columns), list(frame))
-    given <- lapply(Filter(length, given), `[[`, 1)
-    if (!is.null(given$subset)) {
-      given$subset <- subset_flags(given$subset, size[1])
+  terms <- c(formula[[2]], formula[[3]], lapply(unname(columns), rlang::quo_squash))
+  frames <- lapply(frames, prepare_data, terms)
+  # An argument that is not a column may take values from outside the data, or
+  # number its rows, so it is evaluated in each and becomes a column.
+  for (name in names(Filter(Negate(is_absent), columns))) {
+    quo <- columns[[name]]
+    is_column <- rlang::is_symbol(rlang::quo_squash(quo), names(frames[[1]]))
+    if (name == "subset" || !is_column) {
+      column <- sprintf("(%s)", name)
+      frames <- lapply(frames, function(frame) {
+        frame <- unclass(frame)
+        frame[[column]] <- argument_column(quo, name, frame, size[1])
+        frame
+      })
+      given <- column %in% names(frames[[1]])
+      columns[[name]] <- rlang::new_quosure(if (given) as.name(column))
     }
-    check_lengths(given, size[1])
-    names(given) <- sprintf("(%s)", names(given))
-    c(unclass(frame)[names(frame) %in% all.vars(formula)], given)
-  })
-  data <- lapply(rlang::set_names(names(frames[[1]])), stack_column, frames)
-  for (name in names(columns)) {
-    column <- sprintf("(%s)", name)
-    columns[[name]] <- rlang::new_quosure(
-      if (column %in% names(data)) as.name(column), baseenv()
-    )
   }
+  used <- c(all.vars(formula), unlist(lapply(columns, all.vars)))
+  used <- intersect(used, unlist(lapply(frames, names)))
+  data <- lapply(rlang::set_names(used), stack_column, frames)
   list(
     data = structure(data, class = "data.frame", row.names = c(NA, -sum(size))),
     columns = columns, imputation = rep(seq_along(frames), size)
   )
+}
+
+#' @param quo A quosure: the user's argument.
+#' @param name A string, its name.
+#' @param frame A list of columns.
+#' @param size An integer, their length.
+#' @return A vector of that length, or `NULL`.
+#' @noRd
+argument_column <- function(quo, name, frame, size) {
+  given <- evaluate_argument(quo, name, frame)
+  if (name == "subset" && !is.null(given)) {
+    return(subset_flags(given[[1]], size))
+  }
+  check_lengths(given, size)
+  given[[1]]
 }
 
 #' A subset as a flag for each row
@@ -137,6 +154,7 @@ refuse_imputations <- function(fault) {
 #'   imputations', and hold those as `imputations`.
 #' @noRd
 lay_out_imputations <- function(usable, imputation, lay_out, amend) {
+  warn_other_arms(usable, imputation)
   layouts <- lapply(seq_len(max(imputation)), function(i) {
     keep <- which(imputation[usable$number] == i)
     check_rows_left(keep, NULL)
@@ -159,6 +177,21 @@ lay_out_imputations <- function(usable, imputation, lay_out, amend) {
   layout$rows <- average_rows(imputations)
   layout$rows$imputations <- imputations
   layout
+}
+
+#' Warn where a row's arm varies, as it would between parts of one trial
+#' @inheritParams lay_out_imputations
+#' @noRd
+warn_other_arms <- function(usable, imputation) {
+  row <- (usable$number - 1L) %% sum(imputation == 1L)
+  arm <- usable$labels[[1]]$code
+  if (any(arm != arm[match(row, row)])) {
+    raise_warning("imputation", c(
+      "The data frames are read as imputations, but differ in their arms.",
+      i = "Check that they hold the same patients, and sort them alike.",
+      i = "For parts of a trial, use {.fn rbind}."
+    ))
+  }
 }
 
 #' Rows that count a patient as a fraction in each imputation

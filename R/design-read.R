@@ -9,6 +9,7 @@ read_design <- function(formula, data, outcome, columns, na_action, typed) {
   frames <- completed_frames(data)
   stacked <- if (!is.null(frames)) stack_imputations(frames, formula, columns)
   lay_out <- function(usable, frame) {
+    said <- usable$notes
     lay_out_one <- lay_out_cells
     if (overlapping) {
       usable <- read_subgroups(each, usable, frame, check_na_action(na_action))
@@ -20,7 +21,13 @@ read_design <- function(formula, data, outcome, columns, na_action, typed) {
       amend <- frame$response$amend
       lay_out_imputations(usable, stacked$imputation, lay_out_one, amend)
     }
-    c(layout, list(notes = if (overlapping) usable$notes))
+    layout$notes <- c(
+      setdiff(usable$notes, said),
+      if (!is.null(stacked) && length(usable$notes) > 0) {
+        "Those rows are counted over all the imputations."
+      }
+    )
+    layout
   }
   trial <- read_trial_data(
     formula, stacked$data %||% data, outcome, stacked$columns %||% columns,
@@ -46,9 +53,6 @@ design_marginals <- function(trial, estimator) {
   }
   trial$origin$notes <- c(
     trial$origin$notes,
-    if (imputations > 0 && length(trial$origin$notes) > 0) {
-      "Those rows are counted over all the imputations."
-    },
     if (identical(design, "harm_clustered")) {
       warn_few_clusters(rows$imputations[[1]] %||% rows)
     },

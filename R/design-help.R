@@ -1,0 +1,98 @@
+#' Clusters, overlapping subgroups and multiple imputation
+#'
+#' [harm_priority()] takes each of these with every outcome type, and with
+#' weights. Ranks, tiers, policies, `p_no_effect`, `cv_gain` and `guarantee` then
+#' allow for the design. For small subgroups see [pooling_prior()], and for
+#' competing events, [outcome_survival()].
+#'
+#' # Clusters
+#' `cluster = school` names each row's cluster. Clusters may have been
+#' randomised, or may hold several arms, as centres do. A label must mean one
+#' cluster in the whole trial: where classes are numbered within schools, give
+#' `interaction(school, class)`. The fit keeps none of the labels.
+#'
+#' The estimates are those without clusters, so each patient counts alike. Each
+#' posterior draw gives every cluster one random weight, for all its patients
+#' (the Bayesian bootstrap), and adds the prior of a binary or ordinal outcome.
+#' With few clusters that is too narrow, so in each cell the weights are raised
+#' to a power that depends on its effective number of clusters. A 95% interval
+#' is then close to the cluster-robust one with a small-sample correction and
+#' Student's t. It errs on the wide side where cluster sizes differ greatly.
+#'
+#' No correction serves a cell with fewer than five clusters, or one in which a
+#' cluster or two hold most of the patients. It gets a warning of class
+#' `harmpriority_warning_few_clusters`, and a line in the printout. The patients
+#' of a cell with one cluster are taken as independent.
+#'
+#' Cross-validation holds out whole clusters. The test of no effect permutes
+#' whole clusters between arms, among groups that share clusters; where clusters
+#' hold several arms, it reverses each one's contrasts at random. It does not
+#' use any matching of clusters in pairs. Past 1,000 clusters it uses the draws.
+#'
+#' # Overlapping subgroups
+#' `y ~ arm | each(sex, stage)` gives the subgroups of each variable in turn, as
+#' a forest plot does, where `sex + stage` would cross them. Groups are labelled
+#' as in `"sex: F"`, and tables gain the column `variable`. Name a term to
+#' label it: `each(Sex = sex, Age = age >= 65)`. `each()` is read as part of the
+#' formula, and is not a function.
+#'
+#' Each subgroup has the estimates and the posterior that it would have alone.
+#' One set of patient weights in each draw serves all of them, so subgroups that
+#' share patients move together. (For [outcome_normal()] that holds for their
+#' means; their SDs are drawn apart.) A patient who lacks a variable is left out
+#' of that variable's subgroups only.
+#'
+#' # Multiple imputation
+#' `data` may be a `mids` object from the mice package, or a list of completed
+#' data frames with the same rows. They are read as one, end to end, so they
+#' share their labels and outcome type, and a term such as `age > median(age)`
+#' has one cut-point. Row numbers in messages count through all of them.
+#'
+#' A cell's law is the average of its laws in the \eqn{m} imputations, and its
+#' `n` and observed counts are averages too. Each draw takes one imputation. The
+#' imputations' means are moved apart by \eqn{\sqrt{(m + 1) / (m - 1)}}, so that
+#' the variance is that of Rubin's rules. The tails are not those of his t: use
+#' 20 imputations or more where much is missing. `p_no_effect` and `cv_gain`
+#' come from the draws.
+#'
+#' The imputation model should hold the arm, the groups and their interaction,
+#' and any clusters. A difference that it leaves out is shrunk towards 0.
+#'
+#' # What can be combined
+#' | | `cluster` | `each()` | Imputation | Pooling |
+#' |---|---|---|---|---|
+#' | Binary and normal outcomes | yes | yes | yes | yes |
+#' | Ordinal, empirical, survival, competing events | yes | yes | yes | no |
+#' | `weights`, `counts` | yes | yes | yes | yes |
+#' | `cluster` | | yes | yes | no |
+#' | `each()` | yes | | yes | no |
+#' | Imputation | yes | yes | | yes |
+#' | Ranks, tiers, `p_no_effect` | yes | yes | yes | yes |
+#' | [harm_policy()], [harm_frontier()], [harm_validate()] | yes | no | yes | yes |
+#' | [simulate_policy()], [simulate_recovery()] | no | no | no | yes |
+#'
+#' Each "no" is an error that names the combination, of class
+#' `harmpriority_error_design` or `harmpriority_error_pooling`. Pooling also
+#' refuses `estimate = "empirical"` and a `prior` in [outcome_binary()]. `each()`
+#' of one variable has no overlap, and allows whatever a plain group does.
+#'
+#' With clusters or imputation, `guarantee` is a large-sample result even for
+#' counts, and tiers come from the draws.
+#'
+#' @references Rubin, D. B. (1981). The Bayesian bootstrap. *The Annals of
+#'   Statistics*, 9, 130-134.
+#' @examples
+#' # Chicks were put on a diet, and weighed again and again
+#' harm_priority(
+#'   weight ~ Diet, ChickWeight,
+#'   subset = Time >= 18, cluster = Chick, draws = 2000, seed = 1
+#' )
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' harm_priority(
+#'   Surv(time, status) ~ rx | each(sex, Age = age >= 65), survival::colon,
+#'   outcome_survival(horizon = 1825),
+#'   subset = etype == 2, draws = 500, seed = 1
+#' )
+#' @aliases each
+#' @name harmpriority-designs
+NULL

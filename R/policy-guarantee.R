@@ -126,6 +126,8 @@ limits_from_draws <- function(fit, score, menu, level) {
   bias <- rowMeans(error)
   error <- error - bias
   largest <- apply(abs(error) / pmax(sqrt(rowMeans(error^2)), 1e-300), 2, max)
+  # Half the error rate is kept back, as small cells understate their spread.
+  level <- (1 + level) / 2
   below <- stats::pnorm(stats::quantile(largest, level, names = FALSE))
   harm + abs(bias) + apply(error, 1, stats::quantile, below, names = FALSE)
 }

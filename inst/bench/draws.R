@@ -18,7 +18,9 @@ in_package <- function(draws) {
   )
 }
 
-stopifnot(abs(ispy2_in_r(1e5)$cate$dominance - in_package(1e5)[[2]][[3]]) < 0.015)
+stopifnot(
+  abs(ispy2_in_r(1e5)$cate$dominance - in_package(1e5)[[2]][[3]]) < 0.015
+)
 
 # The fit holds the counts; reading them as tables costs a little more.
 for (draws in c(1e4, 1e5)) {

@@ -166,7 +166,10 @@ harm_priority.harm_marginals <- function(x, better = c("higher", "lower"),
       i = "Give the seed to {.fn marginals_model}, or call {.fn set.seed} first."
     ))
   }
-  new_fit(name_endpoint(x, label, unit), settings, NULL, match.call())
+  x <- name_endpoint(x, label, unit)
+  typed <- match.call()
+  check_marginals_use(x, typed)
+  new_fit(x, settings, NULL, typed)
 }
 
 #' @export

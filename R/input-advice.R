@@ -11,10 +11,9 @@
 #' @noRd
 raise_with_calls <- function(type, kind, message, calls, env = parent.frame()) {
   shown <- Map(function(call, caption) {
-    c(
-      cli::format_message(c(i = "{caption}")),
-      paste0("  ", trimws(deparse(call, width.cutoff = 70L), "right"))
-    )
+    lines <- trimws(deparse(call, width.cutoff = 60L))
+    indent <- c("  ", rep("      ", length(lines) - 1))
+    c(cli::format_message(c(i = "{caption}")), paste0(indent, lines))
   }, calls, names(calls))
   text <- c(cli::format_message(message, .envir = env), unlist(shown))
   fields <- list(
@@ -107,4 +106,14 @@ argument_text <- function(arg, name) {
     is.call(arg) || is.null(arg) || rlang::is_scalar_atomic(arg)
   }
   if (typed) arg else as.name(name)
+}
+
+#' The call that makes an outcome type, or `NULL` for none
+#' @param outcome An `outcome_*()` object or `NULL`.
+#' @noRd
+outcome_call <- function(outcome) {
+  if (!is.null(outcome)) {
+    settings <- Filter(Negate(is.null), outcome$settings)
+    as.call(c(as.name(paste0("outcome_", outcome$type)), settings))
+  }
 }

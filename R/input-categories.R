@@ -1,14 +1,3 @@
-yes_words <- c("yes", "y", "true", "1")
-no_words <- c("no", "n", "false", "0")
-
-#' 1 for a word that means yes, 0 for one that means no, and otherwise `NA`
-#' @param labels A character vector from `clean_text()`.
-#' @noRd
-yes_or_no <- function(labels) {
-  key <- fold_case(labels)
-  c(NA, 0, 1)[1 + (key %in% no_words) + 2 * (key %in% yes_words)]
-}
-
 #' Read the one column of a response as categories
 #' @param response A list from `evaluate_response()`.
 #' @return The list of `read_labels()`, with `declared`: the labels of a factor
@@ -62,17 +51,6 @@ holds_amounts <- function(x, name) {
   }
   labels <- value_labels(x)
   is.null(labels) || !all(is.na(values) | values %in% labels)
-}
-
-#' The stored values that some categories were read from
-#' @param response A list from `evaluate_response()`.
-#' @param found A list from `read_categories()`.
-#' @param levels An integer vector of positions in `found$levels`.
-#' @noRd
-stored_values <- function(response, found, levels) {
-  x <- as.vector(read_column(response$columns[[1]], response$name))
-  rows <- which(found$code %in% levels & !duplicated(x))
-  x[rows[order(match(found$code[rows], levels), method = "radix")]]
 }
 
 #' Refuse an outcome of three or more categories that have no order

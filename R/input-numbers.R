@@ -167,3 +167,11 @@ is_total <- function(name) {
   !grepl(" - ", name, fixed = TRUE) &&
     grepl(pattern, name, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
 }
+
+#' Could these be numbers of patients, and not all one?
+#' @param x Any object.
+#' @noRd
+are_frequencies <- function(x) {
+  whole <- function(x) all(x >= 0 & x == trunc(x) & x < Inf)
+  is.numeric(x) && isTRUE(whole(utils::head(x, 100)) && whole(x) && any(x > 1))
+}

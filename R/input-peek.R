@@ -73,3 +73,14 @@ columns_named <- function(data, pattern) {
     names(data)[grepl(paste0("^(", pattern, ")$"), key, perl = TRUE)]
   )
 }
+
+#' The stored values that some categories were read from
+#' @param response A list from `evaluate_response()`.
+#' @param found A list from `read_categories()`.
+#' @param levels An integer vector of positions in `found$levels`.
+#' @noRd
+stored_values <- function(response, found, levels) {
+  x <- as.vector(read_column(response$columns[[1]], response$name))
+  rows <- which(found$code %in% levels & !duplicated(x))
+  x[rows[order(match(found$code[rows], levels), method = "radix")]]
+}

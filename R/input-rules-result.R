@@ -9,6 +9,9 @@ suspect_direction <- function(x) {
   if (!is.null(x$typed[["better"]])) {
     return(NULL)
   }
+  if (is.null(response)) {
+    return(suspect_model_direction(x$marginals))
+  }
   timed <- response$form == "times"
   column <- underlying_column(response$terms[[1 + timed]], response)
   if (is.null(column)) {
@@ -37,6 +40,34 @@ suspect_direction <- function(x) {
     ),
     response$amend(better = "higher")
   )
+}
+
+#' The same for a fitted model, of whose outcome only the name is left
+#' @param marginals A `harm_marginals` object.
+#' @noRd
+suspect_model_direction <- function(marginals) {
+  response <- marginals$origin[["response"]]
+  term <- response$term
+  if (operator(term) == "cbind") {
+    term <- term[[2]]
+  }
+  if (!is.symbol(term) || marginals$outcome$type == "survival") {
+    return(NULL)
+  }
+  names <- c(term_name(term), marginals$outcome[["label"]])
+  if (marginals$outcome$type == "normal" && any(has_word(names, "duration"))) {
+    return(NULL)
+  }
+  event <- as.character(response$outcome$settings$event %||% 1)
+  names <- c(event, if (yes_or_no(event) %in% 1) names[!grepl("^cbind", names)])
+  name <- names[names_kind(names, "adverse")]
+  if (length(name) > 0) {
+    suspicion(c(
+      "More of {list_some(name[1])} is taken to be better.",
+      i = "If less is better, give {.code better = \"lower\"}.",
+      i = "To keep this result, give {.code better = \"higher\"}."
+    ), NULL, NULL)
+  }
 }
 
 #' The label or name of what an outcome's highest value has, if it is of a kind

@@ -19,14 +19,6 @@ column_roles <- list(
   visit = "a?visitn?|visitnum|week|month|period|timepoint|time"
 )
 
-#' Could these be numbers of patients, and not all one?
-#' @param x Any object.
-#' @noRd
-are_frequencies <- function(x) {
-  whole <- function(x) all(x >= 0 & x == trunc(x) & x < Inf)
-  is.numeric(x) && isTRUE(whole(utils::head(x, 100)) && whole(x) && any(x > 1))
-}
-
 #' Do the rows list the outcomes in each cell, once each or equally often?
 #' @param x A list, the context.
 #' @noRd

@@ -3,13 +3,13 @@
 # in `?"harmpriority-input"` and an example in `test-input-rules.R`.
 
 #' The rules, named by the last part of their warning's class
-#' @return A list of lists of `step`, the function that applies the rule;
-#'   `check`, which takes that step's context and gives a `suspicion()` or
+#' @return A list of lists of `steps`, the calls that the rule applies to;
+#'   `check`, which takes a step's context and gives a `suspicion()` or
 #'   `NULL`; and `silence`, what the help says to write if the call is meant.
 #' @noRd
 input_rules <- function() {
-  rule <- function(check, silence, step = "harm_priority") {
-    list(check = check, silence = silence, step = step)
+  rule <- function(check, silence, steps = "formula") {
+    list(check = check, silence = silence, steps = steps)
   }
   list(
     unknown = rule(suspect_unknown, "I(y)"),
@@ -22,9 +22,11 @@ input_rules <- function() {
     repeated = rule(suspect_repeats, "counts = 1"),
     case = rule(suspect_case, "toupper(x)"),
     crossed = rule(suspect_crossing, "interaction(a, b, c)"),
-    better = rule(suspect_direction, "better = \"higher\""),
+    better = rule(
+      suspect_direction, "better = \"higher\"", c("formula", "marginals")
+    ),
     prior = rule(suspect_prior, "estimate = \"posterior\""),
-    budget = rule(suspect_budget, "budget = Inf", "harm_policy")
+    budget = rule(suspect_budget, "budget = Inf", "policy")
   )
 }
 
@@ -33,7 +35,7 @@ input_rules <- function() {
 #' @param context A list, for that step's checks.
 #' @noRd
 apply_rules <- function(step, context) {
-  rules <- Filter(function(rule) rule$step == step, input_rules())
+  rules <- Filter(function(rule) step %in% rule$steps, input_rules())
   for (kind in names(rules)) {
     doubt <- rules[[kind]]$check(context)
     if (!is.null(doubt)) {
@@ -42,14 +44,22 @@ apply_rules <- function(step, context) {
   }
 }
 
-#' Apply the rules to a call of `harm_priority()`
+#' Apply the rules to a formula and its data
 #' @param trial A list from `read_trial_data()`.
 #' @param marginals A `harm_marginals` object, made from it.
 #' @param better A string, `"higher"` or `"lower"`.
 #' @noRd
 check_trial <- function(trial, marginals, better) {
   context <- c(trial$context, list(marginals = marginals, better = better))
-  apply_rules("harm_priority", context)
+  apply_rules("formula", context)
+}
+
+#' Apply the rules to marginals that came without a formula
+#' @inheritParams check_trial
+#' @param typed A call: the user's, with its arguments named.
+#' @noRd
+check_marginals_use <- function(marginals, typed) {
+  apply_rules("marginals", list(marginals = marginals, typed = typed))
 }
 
 #' Apply the rules to a policy's budget
@@ -57,5 +67,5 @@ check_trial <- function(trial, marginals, better) {
 #' @param fit A `harm_priority` object.
 #' @noRd
 check_budget <- function(budget, fit) {
-  apply_rules("harm_policy", list(budget = budget, fit = fit))
+  apply_rules("policy", list(budget = budget, fit = fit))
 }

@@ -64,3 +64,14 @@ cases <- local({
     lower = paste(folded[kept], collapse = "")
   )
 })
+
+yes_words <- c("yes", "y", "true", "1")
+no_words <- c("no", "n", "false", "0")
+
+#' 1 for a word that means yes, 0 for one that means no, and otherwise `NA`
+#' @param labels A character vector from `clean_text()`.
+#' @noRd
+yes_or_no <- function(labels) {
+  key <- fold_case(labels)
+  c(NA, 0, 1)[1 + (key %in% no_words) + 2 * (key %in% yes_words)]
+}

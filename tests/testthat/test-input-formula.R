@@ -45,3 +45,20 @@ test_that("a covariate beside the arm is not offered as a group", {
   expect_match(conditionMessage(refusal), "marginals_model")
   expect_null(refusal$fix)
 })
+
+test_that("a factorial trial is offered its combinations as arms", {
+  fit <- run_shown_call(harm_priority(cured ~ arm:site | died, trial, draws = 0))
+  expect_same_trial(
+    fit$marginals, read_trial(cured ~ interaction(arm, site) | died, trial)
+  )
+})
+
+test_that("an offset, a cluster or a measurement is never taken for groups", {
+  for (formula in c(cured ~ arm | offset(log(time)), cured ~ arm + offset(w))) {
+    expect_null(expect_refused(read_trial(formula, trial), "Poisson")$fix)
+  }
+  expect_refused(read_trial(cured ~ arm | cluster(site), trial), "argument")
+  expect_null(expect_refused(read_trial(cured ~ arm + w, trial))$fix)
+  design <- structure(list(variables = trial), class = "survey.design")
+  expect_refused(read_trial(cured ~ arm, design), "a data frame", "data")
+})

@@ -77,3 +77,24 @@ test_that("crossing agrees with interaction(), dense or sparse", {
     expect_identical(crossed$groups, levels(both))
   }
 })
+
+test_that("case is kept under I(), and where nothing else tells labels apart", {
+  genes <- c("AA", "Aa", "aa")
+  for (x in list(genes, factor(genes, genes), c(" AA", "Aa", "aa"))) {
+    expect_identical(expect_silent(read_labels(x, "x"))$levels, genes)
+  }
+  expect_message(read_labels(c("Drug", "drug"), "x"), "tolower")
+  expect_message(read_labels(c(genes, "B"), "x"), "I()", fixed = TRUE)
+  expect_length(read_labels(I(factor(c(genes, "B"))), "x")$levels, 4)
+  expect_identical(match_labels(I(c("b", " B")), c(genes, "B")), c(NA, 4L))
+  rates <- matrix(1:8 / 10, 4, dimnames = list(c(genes, "B"), NULL))
+  expect_identical(marginals_binary(rates)$cells$groups, rownames(rates))
+})
+
+test_that("a label that first comes late in a long column is found", {
+  for (last in list(c("a", NA), c(0, NA), as.Date(c("2001-01-01", NA)))) {
+    common <- if (is.character(last)) "b" else last[1] + 1
+    labels <- read_labels(c(rep(common, 2e4), last), "x")
+    expect_identical(labels$code, c(rep(2L, 2e4), 1L, NA))
+  }
+})

@@ -69,3 +69,48 @@ test_that("bad weights are errors, and missing or zero ones drop the row", {
   )
   expect_same_trial(read, read_trial(cured ~ arm, trial[-(1:3), ], weights = w))
 })
+
+test_that("counts give the fit of the table written out, draw for draw", {
+  table <- mixed_trial()
+  table$k <- rep_len(c(0, 1, 3, 2, 5), nrow(table))
+  table$score[1] <- 999
+  patients <- table[rep(seq_along(table$k), table$k), ]
+  for (case in every_outcome()) {
+    fit <- function(data, ...) {
+      harm_priority(
+        case[[1]], data, case[[2]], "higher", estimate = "posterior",
+        weights = w, draws = 20, seed = 1, ...
+      )
+    }
+    counted <- fit(table, counts = k)
+    expanded <- fit(patients)
+    expect_equal(tidy(counted), tidy(expanded), tolerance = 1e-12)
+    expect_identical(rank_probs(counted), rank_probs(expanded))
+  }
+})
+
+test_that("a rate with its count is a binary outcome", {
+  rates <- transform(ispy2, rate = pcr / n)
+  counted <- function(...) harm_priority(..., rates, counts = n, draws = 0)
+  right <- read_trial(cbind(pcr, n - pcr) ~ arm, rates)
+  expect_same_trial(counted(pcr / n ~ arm)$marginals, right)
+  binary <- outcome_binary()
+  expect_same_trial(counted(rate ~ arm, outcome = binary)$marginals, right)
+  expect_refused(counted(round(rate, 2) ~ arm, outcome = binary), "rounded")
+  expect_named(warnings_of(counted(rate ~ arm)), "proportions")
+})
+
+test_that("bad counts are refused, and missing ones are reported", {
+  table <- data.frame(arm = rep(c("A", "B"), each = 3), y = c(1, 0, NA))
+  fit <- function(k) harm_priority(y ~ arm, table, counts = k, draws = 0)
+  for (k in list(-1, 0.5, Inf, c(1:5, 2.5))) {
+    expect_refused(fit(k), "whole numbers", "counts")
+  }
+  expect_refused(fit(1:2), "2 values", "column")
+  expect_refused(fit("n"), "without quotes", "column")
+  expect_refused(fit(0), "No patients", "data")
+  expect_refused(fit(1e15), "1e15", "limit")
+  expect_message(fit(c(4, 4, 7, 4, 4, 2)), "2 rows \\(9 patients\\)")
+  expect_message(fit(c(4, NA, 7, 4, 4, 0)), "2 rows \\(at least 7 patients\\)")
+  expect_silent(fit(c(4, 4, 0, 4, 4, 0)))
+})

@@ -5,6 +5,12 @@
 #' `"cate"` path is charged that of the fit's first class, so that the two
 #' compare fairly.
 #'
+#' Under `limits` the score `"cate"` is left out, and a larger budget may undo
+#' an earlier switch. A step is then a corner of the frontier, with the totals
+#' there and a row for each switch that has grown since the last. The frontier
+#' is exact up to about 100 corners, or 10 if there are over 2,000 moves to
+#' choose among; past that it joins some of its points by straight lines.
+#'
 #' @inheritParams harm_policy
 #' @param score A character vector of scores, or `NULL` for all.
 #' @param truth A dependence such as `dep_odds_ratio(2)`, or a list of them.
@@ -35,7 +41,7 @@
 #' head(tidy(harm_frontier(fit, truth = dep_odds_ratio(2))))
 #' @export
 harm_frontier <- function(fit, baseline = NULL, population = NULL, score = NULL,
-                          truth = NULL, level = 0.95) {
+                          truth = NULL, level = 0.95, limits = NULL) {
   fit <- open_object(fit, "harm_priority", "fit")
   scores <- choose_scores(fit, score)
   level <- check_probability(level, "level")
@@ -51,15 +57,23 @@ harm_frontier <- function(fit, baseline = NULL, population = NULL, score = NULL,
     8 * length(sources$cell) * length(scores) * max(length(truth), 1),
     "Ask for one score, or use harm_policy() at the budgets of interest."
   )
-  curves <- unlist(recursive = FALSE, lapply(scores, function(score) {
-    path <- find_path(core_problem(fit, score), sources)
-    lapply(seq_len(max(length(truth), 1)), function(k) {
-      curve <- list(score = score, truth = truth[k])
-      trace_curve(fit, path, sources, curve, level)
-    })
+  limits <- read_limits(limits, fit, sources)
+  if (!is.null(limits) && is.null(score)) {
+    scores <- scores[scores != "cate"]
+  }
+  task <- list(
+    fit = fit, allocation = allocation, sources = sources, limits = limits,
+    level = level, truth = truth, budget = Inf
+  )
+  frontiers <- lapply(scores, function(score) {
+    task$score <- score
+    if (is.null(limits)) path_frontier(task) else limited_frontier(task)
+  })
+  curves <- unlist(recursive = FALSE, Map(frontiers, scores, f = function(...) {
+    trace_curves(fit, truth, ...)
   }))
   cv <- if (is.null(truth)) {
-    lapply(curves, validate_curve, fit, sources, level)
+    Map(curves, frontiers, f = function(...) validate_curve(task, ...))
   }
   cv <- Filter(Negate(is.null), cv)
   bands <- if (fit$draws > 0) {
@@ -71,64 +85,86 @@ harm_frontier <- function(fit, baseline = NULL, population = NULL, score = NULL,
       bands = bands, level = level, scores = unname(scores),
       fit_scores = score_names(fit), units = amount_units(fit),
       allocation = allocation$text, dependence = fit$dependence,
+      limits = limit_labels(limits),
       cv = if (length(cv) > 0) new_table(stack_columns(cv))
     )
   ))
 }
 
-#' One path, charged one way
-#' @param fit A `harm_priority` object.
-#' @param path A list from `find_path()`.
-#' @param sources A list from `find_sources()`.
-#' @param curve A list of the `score`, and `truth`: `NULL`, or a named list of
-#'   one dependence.
-#' @param level A number.
+#' One score's best policies at every budget
+#' @param task A list, as in `choose_policy()`, with the checked `truth`.
+#' @return A list of functions. `trace` takes a fit whose score has the class to
+#'   charge, and gives the columns of `switches`, and of `bands` or `NULL`.
+#'   `solve` takes a menu, matrices of `gain` and `harm`, and a budget, as
+#'   `solve_menu()` does; `versions`, if there, is the most to give it.
 #' @noRd
-trace_curve <- function(fit, path, sources, curve, level) {
-  problem <- core_problem(
-    fit, curve$score, curve$truth %||% score_dependence(fit, curve$score)
-  )
-  if (!is.null(curve$truth)) {
-    more <- score_moves(problem, path$from, path$to)$harm -
-      score_moves(problem, path$from, path$previous)$harm
-    path$harm <- cumsum(source_mass(sources, path$from) * more)
-  }
-  label <- function(columns) {
-    rows <- length(columns$step)
-    truth <- if (!is.null(curve$truth)) {
-      list(truth = rep(names(curve$truth), rows))
+path_frontier <- function(task) {
+  sources <- task$sources
+  path <- find_path(core_problem(task$fit, task$score), sources)
+  trace <- function(fit) {
+    problem <- core_problem(fit, task$score)
+    if (!is.null(task$truth)) {
+      more <- score_moves(problem, path$from, path$to)$harm -
+        score_moves(problem, path$from, path$previous)$harm
+      path$harm <- cumsum(source_mass(sources, path$from) * more)
     }
-    c(list(score = rep(curve$score, rows)), columns, truth)
+    list(
+      switches = c(
+        path["step"], move_columns(fit$marginals$cells, path),
+        path[c("harm", "gain")]
+      ),
+      bands = if (fit$draws > 0) {
+        path_bands(problem, path, sources, min(fit$draws, 1e4), task$level)
+      }
+    )
   }
-  switches <- c(
-    path["step"], move_columns(fit$marginals$cells, path),
-    path[c("harm", "gain")]
-  )
-  list(
-    switches = label(switches),
-    bands = if (fit$draws > 0) {
-      label(path_bands(problem, path, sources, min(fit$draws, 1e4), level))
+  list(trace = trace, solve = function(menu, gain, harm, budget) {
+    solve_menu(menu, gain, harm, budget, task$score)$prob
+  })
+}
+
+#' A frontier's curves, labelled: at the worst case, or at each truth
+#' @param fit A `harm_priority` object.
+#' @param truth A named list of classes of dependence, or `NULL`.
+#' @param frontier A list, as from `path_frontier()`.
+#' @param score A string.
+#' @noRd
+trace_curves <- function(fit, truth, frontier, score) {
+  lapply(seq_len(max(length(truth), 1)), function(k) {
+    if (!is.null(truth)) {
+      fit$dependence[] <- truth[k]
     }
-  )
+    curve <- Filter(Negate(is.null), frontier$trace(fit))
+    lapply(curve, function(columns) {
+      rows <- length(columns$step)
+      c(
+        list(score = rep(score, rows)), columns,
+        if (!is.null(truth)) list(truth = rep(names(truth)[k], rows))
+      )
+    })
+  })
 }
 
 #' The cross-validated gain at evenly spaced budgets, or `NULL` if there is none
-#' @param curve A list from `trace_curve()`.
-#' @inheritParams trace_curve
+#' @param task A list, as in `choose_policy()`.
+#' @param curve A list from `trace_curves()`.
+#' @inheritParams trace_curves
 #' @noRd
-validate_curve <- function(curve, fit, sources, level) {
+validate_curve <- function(task, curve, frontier) {
   score <- curve$switches$score[1]
-  splits <- if (!is.na(score)) split_evidence(fit, score, sources)
+  splits <- if (!is.na(score)) {
+    split_evidence(task$fit, score, task$sources)
+  }
   if (!is.list(splits)) {
     return(NULL)
   }
   budgets <- unique(max(curve$switches$harm) * 0:20 / 20)
   cv <- lapply(budgets, function(budget) {
     choose <- splits$choose
-    solved <- solve_menu(splits$menu, choose$gain, choose$harm, budget, score)
+    prob <- frontier$solve(splits$menu, choose$gain, choose$harm, budget)
     c(
       list(score = score, harm = budget),
-      cv_columns(score_splits(splits, solved$prob, level))
+      cv_columns(score_splits(splits, prob, task$level))
     )
   })
   cv <- stack_columns(cv)
@@ -142,14 +178,10 @@ path_bands <- function(problem, path, sources, draws, level) {
   steps <- length(path$ends)
   step <- as.integer(round(seq(1, steps, length.out = min(steps, 200))))
   drawn <- follow_path(problem, path, sources, c(0, step), draws)
-  ends <- lapply(drawn[c("harm", "gain")], function(amount) {
-    apply(amount, 2, credible_interval, level)[, -1, drop = FALSE]
-  })
-  list(
-    step = step,
-    harm = path$harm[path$ends[step]], gain = path$gain[path$ends[step]],
-    harm_lower = ends$harm[1, ], harm_upper = ends$harm[2, ],
-    gain_lower = ends$gain[1, ], gain_upper = ends$gain[2, ]
+  drawn <- lapply(drawn[c("harm", "gain")], function(x) x[, -1, drop = FALSE])
+  c(
+    list(step = step), lapply(path[c("harm", "gain")], `[`, path$ends[step]),
+    credible_bands(drawn, level)
   )
 }
 

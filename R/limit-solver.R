@@ -18,27 +18,36 @@ choose_moves <- function(programme, price, moves = TRUE) {
 }
 
 #' @param programme A list, as above.
-#' @param candidates A list from an earlier solution of a programme that differs
-#'   in its bounds alone, or `NULL`.
-#' @return A list of `prob`, by move; `gain` and `used`, its totals; `price`;
-#'   `solved`, a flag: do the prices prove that nothing gains more?; `mixture`,
-#'   a list of `prices`, a matrix with a column for each candidate used, and
-#'   their `weight`; and `candidates`.
+#' @return A list of the `programme`; `prob`, by move; `gain` and `used`, its
+#'   totals; `price` and `cap_price`; `solved`, a flag: do the prices prove that
+#'   nothing gains more?; and `mixture`, which gives `prob` again: a list of
+#'   `prices`, a matrix with a column for each candidate, and their `weight`.
 #' @noRd
-solve_programme <- function(programme, candidates = NULL) {
-  check_installed("lpSolve", "A policy with `limits`")
-  search <- search_prices(programme, candidates)
-  candidates <- search$candidates
-  weight <- mix_candidates(candidates$totals, programme$bound)
+solve_programme <- function(programme) {
+  search <- search_prices(programme)
+  weight <- mix_candidates(search$totals, programme$bound)
   mixture <- list(
-    prices = candidates$prices[, weight > 0, drop = FALSE],
+    prices = search$prices[, weight > 0, drop = FALSE],
     weight = weight[weight > 0]
   )
-  total <- drop(candidates$totals %*% weight)
+  prob <- mixed_moves(programme, mixture)
+  total <- drop(search$totals %*% weight)
+  unit <- candidate_units(search$totals)
+  price <- search$price
+  price[price * unit[-1] < 1e-10 * unit[1]] <- 0
+  cap_price <- if (!is.null(programme$cap)) {
+    slope <- choose_moves(programme, price)$cap_price
+    replace(slope, slope * unit[2] < 1e-9 * unit[1], 0)
+  }
+  # A candidate is best at its own prices and at the last, and so at all between.
+  # Next to the last, its own do no more than break ties.
+  away <- mixture$prices - price
+  distance <- max(colSums(abs(away) * unit[-1]) / unit[1], 1e-6)
+  mixture$prices <- pmax(price + away * 1e-6 / distance, 0)
   list(
-    prob = mixed_moves(programme, mixture), gain = total[1], used = total[-1],
-    price = search$price, mixture = mixture, candidates = candidates,
-    solved = search$ceiling - total[1] <= 1e-8 * candidates$totals[1, 1]
+    programme = programme, prob = prob, gain = total[1], used = total[-1],
+    price = price, cap_price = cap_price, mixture = mixture,
+    solved = search$ceiling - total[1] <= 1e-8 * unit[1]
   )
 }
 
@@ -55,41 +64,78 @@ mixed_moves <- function(programme, mixture) {
 }
 
 #' Add candidates until no other could do better
-#' @inheritParams solve_programme
-#' @return A list of `candidates`, whose matrices `prices` and `totals` have a
-#'   column for each; the last `price`; and `ceiling`, a gain that no policy
-#'   within the bounds can pass.
+#' @param programme A list, as above.
+#' @return A list of the matrices `prices` and `totals`, with a column for each
+#'   candidate; the last `price`; and `ceiling`, a gain that no policy within
+#'   the bounds can pass.
 #' @noRd
-search_prices <- function(programme, candidates) {
+search_prices <- function(programme) {
+  check_installed("lpSolve", "A policy with `limits`")
   bound <- programme$bound
-  price <- numeric(length(bound))
-  ceiling <- Inf
+  total_at <- function(price) choose_moves(programme, price, FALSE)$total
+  prices <- first_prices(programme)
+  totals <- apply(prices, 2, total_at)
   for (round in seq_len(500 + 200 * length(bound))) {
-    if (!is.null(candidates)) {
-      price <- price_candidates(candidates$totals, bound)
-    }
-    total <- choose_moves(programme, price, moves = FALSE)$total
-    worth <- c(1, -price) %*% cbind(total, candidates$totals, 0)
-    ceiling <- min(ceiling, worth[1] + sum((price * bound)[price > 0]))
-    if (!is.null(candidates) &&
-          worth[1] - max(worth[-1]) <= 1e-12 * candidates$totals[1, 1]) {
+    price <- price_candidates(totals, bound)
+    total <- total_at(price)
+    worth <- c(1, -price) %*% cbind(total, totals, 0)
+    if (worth[1] - max(worth[-1]) <= 1e-11 * totals[1, 1]) {
       break
     }
-    candidates <- list(
-      prices = cbind(candidates$prices, price, deparse.level = 0),
-      totals = cbind(candidates$totals, total, deparse.level = 0)
-    )
+    prices <- cbind(prices, price, deparse.level = 0)
+    totals <- cbind(totals, total, deparse.level = 0)
   }
-  list(candidates = candidates, price = price, ceiling = ceiling)
+  list(
+    prices = prices, totals = totals, price = price,
+    ceiling = worth[1] + sum((price * bound)[price > 0])
+  )
+}
+
+#' Prices to start from, as columns: none, and for many moves those around the
+#' prices of a sample
+#' @param programme A list, as above.
+#' @noRd
+first_prices <- function(programme) {
+  free <- matrix(0, length(programme$bound))
+  count <- length(programme$from)
+  if (count < 5e4) {
+    return(free)
+  }
+  # Runs of whole blocks or sources, spread evenly.
+  label <- programme$block %||% programme$from
+  start <- round(seq(1, count, length.out = 200))
+  ends <- label[pmin(start + count %/% 4000, count)]
+  first <- findInterval(label[start] - 1L, label) + 1L
+  taken <- unique(sequence(findInterval(ends, label) - first + 1L, first))
+  if (length(taken) > count / 4) {
+    return(free)
+  }
+  sample <- lapply(
+    programme[intersect(c("from", "block", "mass", "gain"), names(programme))],
+    `[`, taken
+  )
+  sample$use <- programme$use[taken, , drop = FALSE]
+  sample$cap <- programme$cap
+  sample$bound <- programme$bound * sum(sample$mass) / sum(programme$mass)
+  price <- search_prices(sample)$price
+  nudge <- diag(price / 20, length(price))[, price > 0, drop = FALSE]
+  cbind(free, price + nudge, price - nudge)
+}
+
+#' The size of the gain, and of each use
+#' @param totals A numeric matrix: gain and then uses, by candidates.
+#' @noRd
+candidate_units <- function(totals) {
+  unit <- apply(abs(totals), 1, max)
+  replace(unit, unit == 0, 1)
 }
 
 #' The small programme with each row of about size 1, as a solver needs it
-#' @param totals A numeric matrix: gain and then uses, by candidates.
+#' @inheritParams candidate_units
 #' @param bound A numeric vector.
 #' @noRd
 scale_candidates <- function(totals, bound) {
-  unit <- apply(abs(totals), 1, max)
-  unit[unit == 0] <- 1
+  unit <- candidate_units(totals)
   totals <- totals / unit
   list(
     unit = unit, gain = totals[1, ], use = totals[-1, , drop = FALSE],

@@ -94,3 +94,18 @@ follow_path <- function(problem, path, sources, position, draws,
 credible_interval <- function(x, level) {
   stats::quantile(x, (1 + c(-1, 1) * level) / 2, names = FALSE)
 }
+
+#' @param drawn A list of `harm` and `gain`, matrices of draws by steps.
+#' @param level A number.
+#' @noRd
+credible_bands <- function(drawn, level) {
+  ends <- lapply(drawn[c("harm", "gain")], function(amount) {
+    vapply(seq_len(ncol(amount)), FUN.VALUE = c(1, 1), function(step) {
+      credible_interval(amount[, step], level)
+    })
+  })
+  list(
+    harm_lower = ends$harm[1, ], harm_upper = ends$harm[2, ],
+    gain_lower = ends$gain[1, ], gain_upper = ends$gain[2, ]
+  )
+}

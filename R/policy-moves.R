@@ -50,13 +50,22 @@ policy_moves <- function(policy) {
 #' @return A list of `gain` and `harm`, or `NULL` for a fit without draws.
 #' @noRd
 total_draws <- function(fit, score, moves, mass) {
-  draws <- policy_draw_count(fit)
-  if (draws == 0) {
-    return(NULL)
+  if (fit$draws > 0) {
+    reduce_draws(fit, score, moves, function(drawn) {
+      lapply(drawn, function(amount) colSums(amount * mass))
+    })
   }
-  size <- 256 * ceiling(4000 / max(length(mass), 1))
+}
+
+#' Summaries of fixed moves in each draw, made from a block of draws at a time
+#' @inheritParams total_draws
+#' @param reduce A function from the result of `move_draws()` to a named list.
+#' @return That list, with the blocks' vectors end to end.
+#' @noRd
+reduce_draws <- function(fit, score, moves, reduce) {
+  draws <- policy_draw_count(fit)
+  size <- 256 * ceiling(4000 / max(length(moves$from), 1))
   stack_columns(lapply(seq(0, draws - 1, by = size), function(skip) {
-    drawn <- move_draws(fit, score, moves, min(skip + size, draws), skip)
-    lapply(drawn, function(amount) colSums(amount * mass))
+    reduce(move_draws(fit, score, moves, min(skip + size, draws), skip))
   }))
 }

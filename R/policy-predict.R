@@ -7,7 +7,8 @@
 #' patient in a cell that had nobody at baseline, or a new patient scored by a
 #' model, is moved if the move's priority passes the policy's threshold. The
 #' budget then holds only as far as the new patients resemble the population
-#' that the policy was made for.
+#' that the policy was made for. Under `limits`, their prices take the place of
+#' the threshold; see [limit_group_harm()].
 #'
 #' @param object A `harm_policy` object.
 #' @param newdata A data frame with the fit's grouping variables, or the model's
@@ -90,8 +91,11 @@ predict_patients <- function(policy, newdata) {
   fitted <- policy$fit$marginals
   probs <- arm_matrix(nrow(newdata), fitted$cells$arms, NA_real_)
   if (nrow(newdata) > 0) {
+    second <- rule_for_patients(policy$rule, newdata)
+    policy$rule <- second$rule
     new <- predict_marginals(fitted, newdata)
     probs[new$row, ] <- arms_by_rule(policy, new$marginals, new$arm)
+    probs[second$lacking, ] <- NA
   }
   probs
 }
@@ -109,6 +113,7 @@ predict_laws <- function(policy, marginals, arm) {
       "made from {fitted$outcome$type} ones."
     ))
   }
+  policy$rule <- rule_for_patients(policy$rule, marginals)$rule
   cells <- marginals$cells
   column <- find_labels(cells$arms, fitted$cells$arms, "newdata", "arm")
   if (!is.null(arm)) {

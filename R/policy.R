@@ -70,6 +70,8 @@
 #'   budget must hold; or `NULL`.
 #' @param calibration A data frame of held-out patients, on which a guarantee is
 #'   to rest; see [harm_validate()].
+#' @param limits A list of further limits, such as [limit_group_harm()] and
+#'   [limit_share()], or `NULL`. Their help page says what changes under them.
 #' @param x,object A `harm_policy` object.
 #' @param n A whole number, or `Inf`: how many moves to print.
 #' @param row.names,optional Ignored; they belong to the generic.
@@ -89,6 +91,7 @@
 #'     are `cv_gain`, `cv_gain_lower`, `cv_gain_upper` and `cv_harm`.
 #'   * `guarantee`: `NULL`, or a list with the `level`, and `harm_upper`, the
 #'     upper limit of harm.
+#'   * `limits`: `NULL`, or a data frame of `limit`, `bound`, `used` and `price`.
 #'
 #'   `as.data.frame()` and `tidy()` give the transition, as `group`, `from`,
 #'   `to` and `prob`. Each cell that has patients at baseline has rows that sum
@@ -107,7 +110,7 @@
 #' @export
 harm_policy <- function(fit, budget, baseline = NULL, population = NULL,
                         score = NULL, confidence = NULL, level = 0.95,
-                        guarantee = NULL, calibration = NULL) {
+                        guarantee = NULL, calibration = NULL, limits = NULL) {
   fit <- open_object(fit, "harm_priority", "fit")
   task <- list(
     fit = fit, budget = check_number(budget, "budget", 0),
@@ -117,6 +120,7 @@ harm_policy <- function(fit, budget, baseline = NULL, population = NULL,
   task <- c(task, read_assurance(fit, confidence, guarantee, calibration))
   task$allocation <- read_allocation(fit, baseline, population)
   task$sources <- find_sources(task$allocation, fit$marginals$cells)
+  task$limits <- read_limits(limits, fit, task$sources)
   choice <- choose_policy(task)
   new_object("harm_policy", c(
     choice[c("gain", "harm")],
@@ -126,7 +130,8 @@ harm_policy <- function(fit, budget, baseline = NULL, population = NULL,
     task[c("budget", "confidence", "level", "score", "allocation")],
     list(
       cv = cross_validate(task, choice), guarantee = choice$guarantee,
-      fit = policy_fit(fit)
+      limits = choice$limits, fit = policy_fit(fit),
+      call = call_text(match.call(), "harm_policy")
     )
   ))
 }
@@ -135,13 +140,20 @@ harm_policy <- function(fit, budget, baseline = NULL, population = NULL,
 #' @param task A list of `harm_policy()`'s arguments, checked, with the
 #'   `allocation` and its `sources`.
 #' @return A list of `moves`, a table of them; `rule`, for `apply_rule()`;
-#'   `gain`, `harm`, `threshold`, `optimal` and perhaps `guarantee`, as in a
-#'   policy; `drawn`, a list of `gain` and `harm` in each draw, or `NULL`; and
+#'   `gain`, `harm`, `threshold`, `optimal` and perhaps `guarantee` and
+#'   `limits`, as in a policy; perhaps `versions`, the most to give `solve`;
+#'   `drawn`, a list of `gain` and `harm` in each draw, or `NULL`; and
 #'   `solve`, a function of a menu and two matrices, `gain` and `harm`, that
 #'   makes the same kind of choice for each column, as `solve_menu()` does.
 #' @noRd
 choose_policy <- function(task) {
-  if (is.null(task$guarantee)) choose_on_path(task) else choose_guaranteed(task)
+  if (!is.null(task$limits)) {
+    choose_limited(task)
+  } else if (!is.null(task$guarantee)) {
+    choose_guaranteed(task)
+  } else {
+    choose_on_path(task)
+  }
 }
 
 #' How sure the user wants to be that the budget holds
@@ -194,7 +206,8 @@ summarise_policy_draws <- function(drawn, budget, level) {
 #' @param moves A table of moves.
 #' @noRd
 unavoidable_harm <- function(task, moves) {
-  if (task$fit$marginals$law$kind == "binary") {
+  # Only limits send a patient to a worse arm.
+  if (task$fit$marginals$law$kind == "binary" && is.null(task$limits)) {
     return(0)
   }
   moves <- lapply(moves, `[`, order(moves$from))

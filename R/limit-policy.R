@@ -1,0 +1,181 @@
+# The policy under limits. A task has them as `limits`, a list of terms.
+
+#' @param task A list, as in `choose_policy()`.
+#' @return A list, as from `choose_policy()`, with the table of `limits`.
+#' @noRd
+choose_limited <- function(task) {
+  check_limited(task)
+  estimated <- task_programme(task)
+  charged <- estimated
+  plain <- if (is.null(task$guarantee)) choose_on_path(task)
+  if (!is.null(task$guarantee)) {
+    upper <- upper_uses(task, estimated)
+    charged$use <- upper$use
+  }
+  solution <- if (!is.null(plain)) solve_unbound(task, charged, plain)
+  unbound <- !is.null(solution)
+  if (!unbound && !is.null(task$confidence)) {
+    solution <- solve_confidently(task, charged)
+  } else if (!unbound) {
+    solution <- solve_programme(charged)
+  }
+  choice <- if (unbound) plain else solved_choice(task, charged, solution)
+  choice$limits <- limits_table(task, estimated, solution)
+  if (unbound) {
+    choice$limits$price[] <- 0
+  }
+  choice$rule <- price_rule(task$limits, solution)
+  choice$solve <- function(menu, gain, harm) {
+    margin <- charged$use[, 1] - estimated$harm
+    solve_versions(solution$programme, gain, harm + margin) *
+      (solution$kept %||% 1)
+  }
+  choice$versions <- most_versions(estimated)
+  if (!is.null(task$guarantee)) {
+    # No upper limit covers a cell that had nobody at baseline.
+    choice$rule <- threshold_rule("none")
+    choice$guarantee <- list(
+      level = task$guarantee, harm_upper = min(solution$used[1], task$budget),
+      exact = upper$exact, calibrated = FALSE, empty = all(solution$prob == 0)
+    )
+  }
+  choice
+}
+
+#' @param task A list, as in `choose_policy()`.
+#' @noRd
+check_limited <- function(task) {
+  if (task$score == "cate") {
+    raise_error("limits", c(
+      "The score {.val cate} goes by gain alone, and takes no {.arg limits}.",
+      i = "Choose another {.arg score}."
+    ))
+  }
+  if (!is.null(task$calibration)) {
+    raise_error("limits", c(
+      "{.arg calibration} tests policies on one path, which {.arg limits} leave.",
+      i = "Make the policy without it, and test that with {.fn harm_validate}."
+    ))
+  }
+}
+
+#' @param task A list, as in `choose_policy()`.
+#' @noRd
+task_programme <- function(task) {
+  menu <- new_menu(task$sources, task$fit$marginals$cells)
+  new_programme(
+    task$limits, task$fit, task$score, menu, task$budget, task$allocation$share
+  )
+}
+
+#' The policy without limits as a solution, or `NULL` if it breaks them
+#' @param task A list, as in `choose_policy()`.
+#' @param programme A list from `new_programme()`.
+#' @param plain A list from `choose_on_path()`.
+#' @noRd
+solve_unbound <- function(task, programme, plain) {
+  code <- function(moves) moves$from * 2^11 + (moves$to - moves$from)
+  prob <- numeric(length(programme$from))
+  prob[findInterval(code(plain$moves), code(programme))] <- plain$moves$prob
+  kept <- keeps_limits(programme, prob, programme$harm) &&
+    (is.null(task$confidence) || confident_share(task, programme, prob) == 1)
+  if (kept) {
+    # The programme is still solved, for its prices.
+    if (!is.null(task$confidence) && plain$threshold > 0) {
+      programme$bound[1] <- plain$harm
+    }
+    replace(solve_programme(programme), "prob", list(prob))
+  }
+}
+
+#' @inheritParams solve_unbound
+#' @param solution A list from `solve_programme()`.
+#' @noRd
+solved_choice <- function(task, programme, solution) {
+  menu <- programme[c("from", "to", "mass", "gain", "harm")]
+  priority <- programme$gain / programme$use[, 1]
+  choice <- choose_from_menu(task, menu, solution$prob, priority)
+  choice$harm <- min(choice$harm, task$budget)
+  certain <- is.null(task$confidence) && is.null(task$guarantee)
+  c(choice, list(
+    threshold = solution$price[1],
+    optimal = certain && solution$solved && sums_are_worst_cases(task)
+  ))
+}
+
+#' Is some best policy's true worst case the sum of its moves', for each outcome?
+#'
+#' If so, the programme leaves out no policy that could gain more. One source can
+#' be coupled with each destination at will. A linear harm has one worst copula,
+#' for every pair and both directions, and two arms, or a copula that all arms
+#' can share, attain it at once. Under the Frechet class that needs a policy in
+#' which no arm both sends and receives. Rerouting gives one with the same
+#' shares and costs, and with no more of any linear harm.
+#' @param task A list, as in `choose_policy()`.
+#' @noRd
+sums_are_worst_cases <- function(task) {
+  fits <- c(list(task$fit), lapply(outcome_terms(task$limits), `[[`, "fit"))
+  classes <- lapply(fits, function(fit) fit$dependence[[1]])
+  classes[[1]] <- task$fit$dependence[[task$score]]
+  linear <- !vapply(fits, FUN.VALUE = TRUE, function(fit) {
+    needs_frechet(fit$harm, fit$marginals$law)
+  })
+  frechet <- vapply(classes, is_frechet, TRUE)
+  shared <- vapply(classes, FUN.VALUE = TRUE, function(class) {
+    if (class$family == "gaussian") class$lower >= 0 else
+      class$lower %in% c(1, Inf)
+  })
+  group <- task$fit$marginals$cells$group
+  in_use <- tabulate(group[task$sources$cell], max(group))
+  two_arms <- max(tabulate(group)[in_use > 0]) <= 2
+  all(
+    frechet & (max(in_use) == 1 | all(linear)) | linear & (two_arms | shared)
+  )
+}
+
+#' The table of limits that a policy shows
+#' @inheritParams solved_choice
+#' @noRd
+limits_table <- function(task, programme, solution) {
+  used <- crossprod(programme$use, solution$prob * programme$mass)
+  column <- 1 + cumsum(term_kinds(task$limits) != "group_harm")
+  rows <- Map(task$limits, column, f = function(term, k) {
+    if (term$kind == "group_harm") {
+      return(group_rows(task, term, programme, solution))
+    }
+    list(
+      limit = term$label, bound = term$bound,
+      used = used[k] + (term$start %||% 0), price = solution$price[k]
+    )
+  })
+  table <- stack_columns(rows)
+  # The solver keeps a limit to within rounding.
+  table$used <- pmin(table$used, table$bound)
+  new_table(table)
+}
+
+#' @inheritParams solved_choice
+#' @param term The term of the limits on groups.
+#' @noRd
+group_rows <- function(task, term, programme, solution) {
+  groups <- task$fit$marginals$cells$groups
+  share <- task$allocation$share
+  bound <- group_bounds(term, groups)
+  harm <- solution$prob * programme$mass * programme$harm
+  made <- which(harm > 0)
+  used <- sum_by(harm[made], programme$block[made], length(share)) /
+    pmax(share, 1e-300)
+  price <- solution$cap_price * share
+  common <- bound == term$bound
+  pooled <- sum(common) > 50 && is.finite(term$bound)
+  single <- which(if (pooled || term$bound == Inf) !common else share > 0)
+  list(
+    limit = c(
+      if (pooled) "Harm in each group",
+      paste("Harm in", groups[single], recycle0 = TRUE)
+    ),
+    bound = c(if (pooled) term$bound, bound[single]),
+    used = c(if (pooled) max(used[common]), used[single]),
+    price = c(if (pooled) sum(price[common]), price[single])
+  )
+}

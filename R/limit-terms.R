@@ -1,0 +1,248 @@
+# Limits as they apply to one fit. Each term is one bound: a list of `kind`,
+# `label` and `bound`, with what is needed to charge a move for it.
+# - A share or a cost has a `value` for each arm, named by arm. A move uses the
+#   rise in value, and the baseline has already used `start`.
+# - A second outcome has its `fit`.
+# - The limits on groups make one term. Its `bound` is for every group, and
+#   `named` holds those for some, named by group.
+
+#' @param limits Any object: the user's argument.
+#' @param fit A `harm_priority` object.
+#' @param sources A list from `find_sources()`.
+#' @return A list of terms, or `NULL` for no limits.
+#' @noRd
+read_limits <- function(limits, fit, sources) {
+  if (inherits(limits, "harm_limit")) {
+    limits <- list(limits)
+  }
+  if (!is.null(limits) && !rlang::is_bare_list(limits)) {
+    refuse_argument(limits, "limits", "a list of limits, such as limit_share()")
+  }
+  cells <- fit$marginals$cells
+  terms <- unlist(recursive = FALSE, lapply(unname(limits), function(limit) {
+    limit <- open_object(limit, "harm_limit", "limits")
+    switch(limit$kind,
+      group_harm = list(group_term(limit$bound, cells)),
+      share = share_terms(limit$bound, cells, sources),
+      cost = list(cost_term(limit, cells)),
+      outcome = list(outcome_term(limit, cells)),
+      refuse_part("kind")
+    )
+  }))
+  check_baseline_keeps(terms)
+  merge_group_terms(terms)
+}
+
+#' @param terms A list of terms.
+#' @noRd
+term_kinds <- function(terms) {
+  vapply(terms, `[[`, "", "kind")
+}
+
+#' Amounts, named by the fit's own spelling of their labels
+#' @param x A named numeric vector.
+#' @param labels A character vector.
+#' @param arg,noun Strings, as for `find_labels()`.
+#' @noRd
+by_label <- function(x, labels, arg, noun) {
+  at <- find_labels(names(x), labels, arg, noun)
+  check_distinct(at, labels[at], arg)
+  rlang::set_names(x, labels[at])
+}
+
+#' @param bound A numeric vector, as `limit_group_harm()` keeps it.
+#' @param cells A list, as in `new_marginals()`.
+#' @noRd
+group_term <- function(bound, cells) {
+  if (is.null(names(bound))) {
+    return(list(kind = "group_harm", bound = bound))
+  }
+  named <- by_label(bound, cells$groups, "limits", "group")
+  list(kind = "group_harm", bound = Inf, named = named)
+}
+
+#' @param terms A list of terms, or `NULL`.
+#' @noRd
+merge_group_terms <- function(terms) {
+  groups <- which(term_kinds(terms) == "group_harm")
+  if (length(groups) < 2) {
+    return(terms)
+  }
+  # The strictest comes first, and so is the one that match() finds.
+  terms[[groups[1]]] <- list(
+    kind = "group_harm", bound = min(vapply(terms[groups], `[[`, 1, "bound")),
+    named = sort(unlist(lapply(terms[groups], `[[`, "named")))
+  )
+  terms[-groups[-1]]
+}
+
+#' Each group's bound on harm
+#' @param term A term of the limits on groups.
+#' @param groups A character vector.
+#' @noRd
+group_bounds <- function(term, groups) {
+  if (is.null(term$named)) {
+    return(rep(term$bound, length(groups)))
+  }
+  named <- unname(term$named)[match(groups, names(term$named))]
+  pmin(named, term$bound, na.rm = TRUE)
+}
+
+#' @param share A numeric vector, named by arm.
+#' @inheritParams group_term
+#' @inheritParams read_limits
+#' @noRd
+share_terms <- function(share, cells, sources) {
+  share <- by_label(share, cells$arms, "limits", "arm")
+  unname(Map(names(share), share, f = function(arm, bound) {
+    value <- rlang::set_names(as.double(cells$arms == arm), cells$arms)
+    list(
+      kind = "share", label = paste("Share on", arm), bound = bound,
+      value = value,
+      start = sum(sources$mass[cells$arm[sources$cell] == which(value > 0)])
+    )
+  }))
+}
+
+#' @param terms A list of terms, or `NULL`.
+#' @noRd
+check_baseline_keeps <- function(terms) {
+  shares <- terms[term_kinds(terms) == "share"]
+  broken <- Filter(function(term) term$start > term$bound + 1e-9, shares)
+  if (length(broken) > 0) {
+    faults <- vapply(broken, FUN.VALUE = "", function(term) {
+      paste(
+        term$label, "is", signif(term$start, 4), "against a limit of",
+        signif(term$bound, 4)
+      )
+    })
+    raise_error("limits", c(
+      "{.arg limits} cannot be met, since the baseline already breaks them.",
+      x = "{list_some(faults, quote = FALSE)}.",
+      i = paste(
+        "A limit restrains a change, and never forces one. Raise it, or give a",
+        "{.arg baseline} that keeps it."
+      )
+    ))
+  }
+}
+
+#' @param limit A `harm_limit` object.
+#' @inheritParams group_term
+#' @noRd
+cost_term <- function(limit, cells) {
+  cost <- by_label(limit$cost, cells$arms, "limits", "arm")
+  value <- rlang::set_names(numeric(length(cells$arms)), cells$arms)
+  value[match(names(cost), cells$arms)] <- cost
+  free <- setdiff(cells$arms, names(cost))
+  if (length(free) > 0) {
+    raise_warning("cost", c(
+      "{.fn limit_cost} has no cost for {list_some(free)}, and takes it as 0.",
+      i = "The policy will favour arms that are free. Give every arm's cost."
+    ))
+  }
+  list(
+    kind = "cost", label = "Rise in cost", bound = limit$bound, value = value,
+    start = 0
+  )
+}
+
+#' @inheritParams cost_term
+#' @noRd
+outcome_term <- function(limit, cells) {
+  second <- limit$fit$marginals$cells
+  at <- match_cells(cells, second)
+  lacking <- cell_names(cells, which(is.na(at)))
+  extra <- cell_names(second, which(tabulate(at, length(second$arm)) != 1))
+  if (length(c(lacking, extra)) > 0) {
+    raise_error("limits", c(
+      "The fit in {.fn limit_outcome} must have the same cells as {.arg fit}.",
+      x = if (length(lacking) > 0) "It lacks {list_some(lacking)}.",
+      x = if (length(extra) > 0) "It alone has {list_some(extra)}.",
+      i = "Fit both outcomes with the same arms and groups."
+    ))
+  }
+  list(
+    kind = "outcome", label = paste("Harm on", outcome_name(limit$fit)),
+    bound = limit$bound, fit = limit$fit
+  )
+}
+
+#' The position of each cell among some others, by label, or `NA`
+#' @param cells,others Lists, as in `new_marginals()`.
+#' @noRd
+match_cells <- function(cells, others) {
+  position <- function(labels, among) {
+    if (identical(labels, among)) seq_along(labels) else
+      match_labels(labels, among)
+  }
+  find_cells(
+    others, position(cells$groups, others$groups)[cells$group],
+    position(cells$arms, others$arms)[cells$arm]
+  )
+}
+
+#' Moves, between the cells of a second outcome's fit
+#' @param term A term of a second outcome.
+#' @param cells A list, as in `new_marginals()`.
+#' @param moves A list with `from` and `to`, among those cells.
+#' @noRd
+second_moves <- function(term, cells, moves) {
+  at <- match_cells(cells, term$fit$marginals$cells)
+  list(from = at[moves$from], to = at[moves$to])
+}
+
+#' What one patient who makes each move uses of a term
+#' @param term A term other than that on groups.
+#' @inheritParams second_moves
+#' @noRd
+term_use <- function(term, cells, moves) {
+  if (term$kind == "outcome") {
+    moves <- second_moves(term, cells, moves)
+    return(score_moves(core_problem(term$fit), moves$from, moves$to)$harm)
+  }
+  value <- unname(term$value)[match_labels(cells$arms, names(term$value))]
+  value <- value[cells$arm]
+  value[moves$to] - value[moves$from]
+}
+
+#' The programme of limit-solver.R, with the budget as its first bound
+#' @param terms A list of terms.
+#' @param fit A list like a `harm_priority` object.
+#' @param score A string.
+#' @param menu A list from `new_menu()`.
+#' @param budget A number.
+#' @param share A numeric vector: each group's share of the population.
+#' @return A programme, which is also the menu, with each move's `harm`.
+#' @noRd
+new_programme <- function(terms, fit, score, menu, budget, share) {
+  cells <- fit$marginals$cells
+  programme <- c(
+    menu, score_moves(core_problem(fit, score), menu$from, menu$to)
+  )
+  priced <- priced_terms(terms)
+  check_entries(length(menu$from) * (length(priced) + 1), "Use fewer limits.")
+  uses <- lapply(priced, term_use, cells, menu)
+  programme$use <- do.call(cbind, c(list(programme$harm), uses))
+  programme$bound <- c(budget, vapply(priced, FUN.VALUE = 1, function(term) {
+    max(term$bound - (term$start %||% 0), 0)
+  }))
+  for (term in terms[term_kinds(terms) == "group_harm"]) {
+    programme$block <- cells$group[menu$from]
+    programme$cap <- group_bounds(term, cells$groups) * pmax(share, 1e-300)
+  }
+  programme
+}
+
+#' The terms that have a column of `use`, after the budget's
+#' @param terms A list of terms.
+#' @noRd
+priced_terms <- function(terms) {
+  terms[term_kinds(terms) != "group_harm"]
+}
+
+#' @param terms A list of terms.
+#' @noRd
+outcome_terms <- function(terms) {
+  terms[term_kinds(terms) == "outcome"]
+}

@@ -1,0 +1,65 @@
+# Cross-validation solves one programme for many versions of its gains and harms.
+
+# Up to this many moves, one call of the solver is quicker than several.
+few_moves <- 200
+
+#' How many versions can be solved in a second or two
+#' @param programme A list, as in limit-solver.R.
+#' @noRd
+most_versions <- function(programme) {
+  if (length(programme$from) <= few_moves) 400 else 40
+}
+
+#' @param programme A list, as in limit-solver.R.
+#' @param gain,harm Numeric matrices of moves by versions.
+#' @return A matrix of moves by versions, as from `solve_menu()`.
+#' @noRd
+solve_versions <- function(programme, gain, harm) {
+  prob <- solve_menu(programme, gain, harm, programme$bound[1], "")$prob
+  for (version in which(!keeps_limits(programme, prob, harm))) {
+    programme$gain <- gain[, version]
+    programme$use[, 1] <- harm[, version]
+    prob[, version] <- if (nrow(prob) <= few_moves) {
+      solve_whole(programme)
+    } else {
+      solve_programme(programme)$prob
+    }
+  }
+  prob
+}
+
+#' For each version, are all bounds but the budget kept?
+#' @inheritParams solve_versions
+#' @param prob A matrix like `harm`: the share of its source that makes a move.
+#' @noRd
+keeps_limits <- function(programme, prob, harm) {
+  mass <- as.matrix(prob * programme$mass)
+  used <- crossprod(programme$use, mass)[-1, , drop = FALSE]
+  bound <- programme$bound[-1]
+  if (!is.null(programme$cap)) {
+    used <- rbind(used, rowsum(mass * harm, programme$block))
+    bound <- c(bound, programme$cap[unique(programme$block)])
+  }
+  colSums(used > bound * (1 + 1e-12)) == 0
+}
+
+#' The share that makes each move, by a programme with a variable for each
+#' @param programme A list, as in limit-solver.R.
+#' @noRd
+solve_whole <- function(programme) {
+  blocks <- unique(programme$block)
+  amounts <- t(programme$mass * cbind(
+    programme$gain, programme$use,
+    if (length(blocks) > 0) {
+      programme$use[, 1] * outer(programme$block, blocks, `==`)
+    }
+  ))
+  unit <- pmax(rowSums(abs(amounts)), 1e-300)
+  amounts <- amounts / unit
+  bound <- c(programme$bound, programme$cap[blocks]) / unit[-1]
+  sources <- outer(unique(programme$from), programme$from, `==`)
+  solve_small(
+    "max", amounts[1, ], rbind(amounts[-1, ], sources), "<=",
+    c(pmin(bound, 2), rep(1, nrow(sources)))
+  )
+}

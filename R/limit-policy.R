@@ -74,7 +74,8 @@ task_programme <- function(task) {
 #' @param plain A list from `choose_on_path()`.
 #' @noRd
 solve_unbound <- function(task, programme, plain) {
-  code <- function(moves) moves$from * 2^11 + (moves$to - moves$from)
+  # A group has at most 1,000 arms, so this rises along a menu.
+  code <- function(moves) moves$from * 2047 + moves$to
   prob <- numeric(length(programme$from))
   prob[findInterval(code(plain$moves), code(programme))] <- plain$moves$prob
   kept <- keeps_limits(programme, prob, programme$harm) &&

@@ -24,6 +24,32 @@ choose_moves <- function(programme, price, moves = TRUE) {
 #'   `prices`, a matrix with a column for each candidate, and their `weight`.
 #' @noRd
 solve_programme <- function(programme) {
+  check_installed("lpSolve", "A policy with `limits`")
+  if (length(programme$from) < 2e4) {
+    return(c(solve_by_candidates(programme), list(programme = programme)))
+  }
+  # Most moves are far from worth their price. A solution without them stands if
+  # none is worth making at its own prices.
+  price <- sample_prices(programme)
+  near <- FALSE
+  repeat {
+    charge <- drop(programme$use %*% price)
+    near <- near | programme$gain > charge - abs(charge) / 5
+    moves <- which(near)
+    solution <- solve_by_candidates(some_moves(programme, moves))
+    price <- solution$price
+    if (all(near[programme$gain > programme$use %*% price])) {
+      break
+    }
+  }
+  solution$prob <- replace(numeric(length(near)), moves, solution$prob)
+  c(solution, list(programme = programme))
+}
+
+#' @param programme A list, as above.
+#' @return A list, as from `solve_programme()`, without the `programme`.
+#' @noRd
+solve_by_candidates <- function(programme) {
   search <- search_prices(programme)
   weight <- mix_candidates(search$totals, programme$bound)
   mixture <- list(
@@ -45,7 +71,7 @@ solve_programme <- function(programme) {
   distance <- max(colSums(abs(away) * unit[-1]) / unit[1], 1e-6)
   mixture$prices <- pmax(price + away * 1e-6 / distance, 0)
   list(
-    programme = programme, prob = prob, gain = total[1], used = total[-1],
+    prob = prob, gain = total[1], used = total[-1],
     price = price, cap_price = cap_price, mixture = mixture,
     solved = search$ceiling - total[1] <= 1e-8 * unit[1]
   )
@@ -65,21 +91,20 @@ mixed_moves <- function(programme, mixture) {
 
 #' Add candidates until no other could do better
 #' @param programme A list, as above.
+#' @param gap A number: how much better, as a share of the gain at no prices.
 #' @return A list of the matrices `prices` and `totals`, with a column for each
 #'   candidate; the last `price`; and `ceiling`, a gain that no policy within
 #'   the bounds can pass.
 #' @noRd
-search_prices <- function(programme) {
-  check_installed("lpSolve", "A policy with `limits`")
+search_prices <- function(programme, gap = 1e-11) {
   bound <- programme$bound
-  total_at <- function(price) choose_moves(programme, price, FALSE)$total
-  prices <- first_prices(programme)
-  totals <- apply(prices, 2, total_at)
+  prices <- matrix(0, length(bound))
+  totals <- cbind(choose_moves(programme, prices[, 1], FALSE)$total)
   for (round in seq_len(500 + 200 * length(bound))) {
     price <- price_candidates(totals, bound)
-    total <- total_at(price)
+    total <- choose_moves(programme, price, FALSE)$total
     worth <- c(1, -price) %*% cbind(total, totals, 0)
-    if (worth[1] - max(worth[-1]) <= 1e-11 * totals[1, 1]) {
+    if (worth[1] - max(worth[-1]) <= gap * totals[1, 1]) {
       break
     }
     prices <- cbind(prices, price, deparse.level = 0)
@@ -91,100 +116,28 @@ search_prices <- function(programme) {
   )
 }
 
-#' Prices to start from, as columns: none, and for many moves those around the
-#' prices of a sample
+#' Rough prices, from a sample of one in twenty blocks or sources
 #' @param programme A list, as above.
 #' @noRd
-first_prices <- function(programme) {
-  free <- matrix(0, length(programme$bound))
-  count <- length(programme$from)
-  if (count < 5e4) {
-    return(free)
-  }
-  # Runs of whole blocks or sources, spread evenly.
+sample_prices <- function(programme) {
   label <- programme$block %||% programme$from
-  start <- round(seq(1, count, length.out = 200))
-  ends <- label[pmin(start + count %/% 4000, count)]
-  first <- findInterval(label[start] - 1L, label) + 1L
-  taken <- unique(sequence(findInterval(ends, label) - first + 1L, first))
-  if (length(taken) > count / 4) {
-    return(free)
-  }
-  sample <- lapply(
-    programme[intersect(c("from", "block", "mass", "gain"), names(programme))],
-    `[`, taken
-  )
-  sample$use <- programme$use[taken, , drop = FALSE]
-  sample$cap <- programme$cap
-  sample$bound <- programme$bound * sum(sample$mass) / sum(programme$mass)
-  price <- search_prices(sample)$price
-  nudge <- diag(price / 20, length(price))[, price > 0, drop = FALSE]
-  cbind(free, price + nudge, price - nudge)
+  labels <- max(label)
+  # Steps of the golden ratio follow no order that the labels may have.
+  drawn <- ceiling((seq_len(labels %/% 20) * 0.618034) %% 1 * labels)
+  sample <- some_moves(programme, which((tabulate(drawn, labels) > 0)[label]))
+  sample$bound <- programme$bound * max(sum(sample$mass), 1e-300) /
+    sum(programme$mass)
+  search_prices(sample, 1e-4)$price
 }
 
-#' The size of the gain, and of each use
-#' @param totals A numeric matrix: gain and then uses, by candidates.
+#' @param programme A list, as above.
+#' @param moves An integer vector of its moves, in rising order.
 #' @noRd
-candidate_units <- function(totals) {
-  unit <- apply(abs(totals), 1, max)
-  replace(unit, unit == 0, 1)
-}
-
-#' The small programme with each row of about size 1, as a solver needs it
-#' @inheritParams candidate_units
-#' @param bound A numeric vector.
-#' @noRd
-scale_candidates <- function(totals, bound) {
-  unit <- candidate_units(totals)
-  totals <- totals / unit
+some_moves <- function(programme, moves) {
   list(
-    unit = unit, gain = totals[1, ], use = totals[-1, , drop = FALSE],
-    # Any bound above 1 is now out of reach.
-    bound = pmin(bound / unit[-1], 2)
+    from = programme$from[moves], block = programme$block[moves],
+    mass = programme$mass[moves], gain = programme$gain[moves],
+    use = programme$use[moves, , drop = FALSE], bound = programme$bound,
+    cap = programme$cap
   )
-}
-
-#' The prices at which no candidate is worth more than the best mixture
-#' @inheritParams scale_candidates
-#' @noRd
-price_candidates <- function(totals, bound) {
-  small <- scale_candidates(totals, bound)
-  dual <- solve_small(
-    "min", c(small$bound, 1), cbind(t(small$use), 1), ">=", small$gain
-  )
-  dual[seq_along(bound)] * small$unit[1] / small$unit[-1]
-}
-
-#' The weight of each candidate in the best mixture; the rest is to stay
-#' @inheritParams scale_candidates
-#' @noRd
-mix_candidates <- function(totals, bound) {
-  small <- scale_candidates(totals, bound)
-  weight <- solve_small(
-    "max", small$gain, rbind(small$use, 1), "<=", c(small$bound, 1)
-  )
-  # The solver's tolerance must not let a limit be passed.
-  used <- drop(small$use %*% weight)
-  over <- used > small$bound & small$bound > 1e-12
-  weight * min(1, 1 / sum(weight), small$bound[over] / used[over])
-}
-
-#' @param direction,sense Strings, as [lpSolve::lp()] takes them.
-#' @param objective,limit Numeric vectors.
-#' @param rows A numeric matrix.
-#' @noRd
-solve_small <- function(direction, objective, rows, sense, limit) {
-  # Which of lpSolve's ways of scaling fails on like rows is a matter of chance.
-  for (scale in c(0, 4, 196)) {
-    solved <- lpSolve::lp(
-      direction, objective, rows, rep(sense, nrow(rows)), limit, scale = scale
-    )
-    if (solved$status == 0) {
-      return(pmax(solved$solution, 0))
-    }
-  }
-  raise_error("solver", c(
-    "lpSolve could not solve the programme for {.arg limits}.",
-    i = "Leave out any limit that repeats another."
-  ))
 }

@@ -30,10 +30,10 @@ solve_versions <- function(programme, gain, harm) {
 
 #' For each version, are all bounds but the budget kept?
 #' @inheritParams solve_versions
-#' @param prob A matrix like `harm`: the share of its source that makes a move.
+#' @param prob Like `harm`, or a vector: the share of a source that makes a move.
 #' @noRd
 keeps_limits <- function(programme, prob, harm) {
-  mass <- as.matrix(prob * programme$mass)
+  mass <- prob * programme$mass
   used <- crossprod(programme$use, mass)[-1, , drop = FALSE]
   bound <- programme$bound[-1]
   if (!is.null(programme$cap)) {
@@ -59,7 +59,7 @@ solve_whole <- function(programme) {
   bound <- c(programme$bound, programme$cap[blocks]) / unit[-1]
   sources <- outer(unique(programme$from), programme$from, `==`)
   solve_small(
-    "max", amounts[1, ], rbind(amounts[-1, ], sources), "<=",
+    "max", amounts[1, ], rbind(amounts[-1, , drop = FALSE], sources), "<=",
     c(pmin(bound, 2), rep(1, nrow(sources)))
   )
 }

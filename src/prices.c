@@ -151,12 +151,17 @@ static void load_block(block *moves, const hp_programme *programme, int first,
   }
 }
 
-static double total_of(const block *moves, const double *amount) {
-  double sum = 0;
+static void add_totals(const block *moves, const hp_programme *programme,
+                       int first, double *total) {
   for (int k = 0; k < moves->count; k++) {
-    sum += moves->prob[k] * moves->mass[k] * amount[k];
+    if (moves->prob[k] > 0) {
+      const double moved = moves->prob[k] * moves->mass[k];
+      total[0] += moved * programme->gain[first + k];
+      for (int j = 0; j < programme->uses; j++) {
+        total[j + 1] += moved * use_column(programme, j, first)[k];
+      }
+    }
   }
-  return sum;
 }
 
 void hp_choose(const hp_host *host, const hp_programme *programme,
@@ -172,10 +177,7 @@ void hp_choose(const hp_host *host, const hp_programme *programme,
         out.cap_price[capped] = slope;
       }
     }
-    out.total[0] += total_of(&moves, programme->gain + first);
-    for (int j = 0; j < programme->uses; j++) {
-      out.total[j + 1] += total_of(&moves, use_column(programme, j, first));
-    }
+    add_totals(&moves, programme, first, out.total);
     if (out.prob) {
       memcpy(out.prob + first, moves.prob, moves.count * sizeof(double));
     }

@@ -50,3 +50,32 @@ report(
   "Peak MB, 10^6 rows",
   peak_memory(call("{", problem(1e6), solve)), at_most = 1000
 )
+
+#' A function that finds the policy of a fit already made
+#' @param rows A number.
+#' @param limits A list of limits, or `NULL`.
+#' @noRd
+with_limits <- function(rows, limits) {
+  fit <- harm_priority(marginals_binary(eval(problem(rows))), draws = 0)
+  function() harm_policy(fit, 0.05, "a", limits = limits)
+}
+
+rm(rate)
+limits <- list(
+  limit_share(c(b = 0.05)),
+  limit_cost(c(a = 0, b = 1, c = 5, d = 10, e = 20, f = 40), 2)
+)
+limited <- with_limits(1e5, limits)
+stopifnot(limited()$limits$price > 0, limited()$optimal)
+seconds <- time_each(
+  plain = with_limits(1e5, NULL), limited = limited,
+  large = with_limits(1e6, limits), times = 3
+)
+report_ratio(
+  "A share and a cost limit over none, 10^5 rows",
+  seconds, "limited", "plain", at_most = 30
+)
+report_ratio(
+  "With those limits, 10^6 rows over 10^5",
+  seconds, "large", "limited", at_most = 15
+)

@@ -35,3 +35,55 @@ random_programme <- function(sources, uses, capped, digits = 8) {
   }
   programme
 }
+
+# The best gain under limits, from the public tables alone. `share` and `cost`
+# are named by every arm; `second` is a fit with the bound `toxic`.
+limited_by_glpk <- function(fit, budget, baseline, population, group = Inf,
+                            share = NULL, cost = NULL, rise = Inf,
+                            second = NULL, toxic = Inf) {
+  move <- harm_bounds(fit, names(fit$dependence)[1])
+  within <- baseline[move$from]
+  mass <- population[move$group] * within
+  rows <- list(
+    list(mass * move$harm_max, budget),
+    list(
+      t(within * move$harm_max * outer(move$group, names(population), `==`)),
+      rep_len(group, length(population))
+    )
+  )
+  cell <- paste(move$group, move$from)
+  rows[[3]] <- list(outer(unique(cell), cell, `==`), !duplicated(unique(cell)))
+  for (arm in names(share)) {
+    net <- (move$to == arm) - (move$from == arm)
+    rows <- c(rows, list(list(mass * net, share[[arm]] - baseline[[arm]])))
+  }
+  if (!is.null(cost)) {
+    rows <- c(rows, list(list(mass * (cost[move$to] - cost[move$from]), rise)))
+  }
+  if (!is.null(second)) {
+    other <- harm_bounds(second, names(second$dependence)[1])
+    at <- match(do.call(paste, move[2:4]), do.call(paste, other[2:4]))
+    rows <- c(rows, list(list(mass * other$harm_max[at], toxic)))
+  }
+  bound <- pmin(unlist(lapply(rows, `[[`, 2)), 1e6)
+  Rglpk::Rglpk_solve_LP(
+    mass * move$gain, do.call(rbind, lapply(rows, `[[`, 1)),
+    rep("<=", length(bound)), bound, max = TRUE
+  )$optimum
+}
+
+skip_without_solvers <- function() {
+  testthat::skip_if_not_installed("lpSolve")
+  testthat::skip_if_not_installed("Rglpk")
+}
+
+random_rates <- function(rows, arms) {
+  matrix(
+    stats::runif(rows * arms, 0.05, 0.95), rows,
+    dimnames = list(paste0("g", seq_len(rows)), letters[seq_len(arms)])
+  )
+}
+
+ispy2_limits <- function() {
+  list(limit_group_harm(0.08), limit_share(c(Pembro = 0.1)))
+}

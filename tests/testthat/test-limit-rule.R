@@ -1,0 +1,66 @@
+test_that("the prices give the patients of the fit their own moves again", {
+  skip_if_not_installed("lpSolve")
+  withr::local_seed(1)
+  laws <- marginals_binary(random_rates(300, 4))
+  limits <- list(
+    limit_share(c(b = 0.05)), limit_cost(c(a = 0, b = 1, c = 5, d = 9), 1),
+    limit_group_harm(0.15)
+  )
+  for (used in list(1, 1:2, 1:3)) {
+    policy <- harm_policy(harm_priority(laws), 0.05, "a", limits = limits[used])
+    expect_within(unname(predict(policy, laws)), unname(predict(policy)), 1e-7)
+  }
+})
+
+test_that("new patients like the old keep the limits", {
+  skip_if_not_installed("lpSolve")
+  withr::local_seed(2)
+  fit <- harm_priority(marginals_binary(random_rates(3000, 4)))
+  policy <- harm_policy(fit, 0.04, "a", limits = list(
+    limit_share(c(b = 0.1, d = 0)), limit_group_harm(0.15)
+  ))
+  rates <- random_rates(3000, 4)[, 4:1]
+  arms <- predict(policy, marginals_binary(rates))
+  harm <- rowSums(arms[, -1] * pmin(1 - rates[, c("b", "c", "d")], rates[, "a"]))
+  expect_within(c(mean(arms[, "b"]), mean(harm)), c(0.1, 0.04), c(0.02, 0.006))
+  expect_equal(max(harm), 0.15)
+  expect_true(all(arms[, "d"] == 0))
+})
+
+test_that("a second outcome's model prices new patients too", {
+  skip_if_not_installed("lpSolve")
+  withr::local_seed(3)
+  trial <- data.frame(x = stats::rnorm(300), z = stats::rnorm(300))
+  trial$arm <- rep(c("a", "b"), 150)
+  treated <- trial$arm == "b"
+  trial$good <- stats::rbinom(300, 1, stats::plogis(treated * (1 + trial$x)))
+  trial$bad <- stats::rbinom(300, 1, stats::plogis(treated * trial$z - 2))
+  fit <- function(formula, ...) {
+    model <- stats::glm(formula, stats::binomial, trial)
+    harm_priority(marginals_model(model, trial, "arm"), draws = 0, ...)
+  }
+  toxicity <- fit(bad ~ arm * z, better = "lower")
+  policy <- harm_policy(
+    fit(good ~ arm * x), 0.1, "a", limits = limit_outcome(toxicity, 0.02)
+  )
+  expect_gt(policy$limits$price, 0)
+  new <- trial[300:1, c("x", "z")]
+  new$z[2] <- NA
+  expected <- unname(predict(policy))[300:1, ]
+  expected[2, ] <- NA
+  expect_equal(unname(predict(policy, new)), expected, tolerance = 1e-6)
+  expect_refused(
+    predict(policy, marginals_binary(random_rates(2, 2))), "need its laws too"
+  )
+})
+
+test_that("patients on an arm that nobody had keep their group's limit", {
+  skip_if_not_installed("lpSolve")
+  rates <- cbind(a = 0.2, b = 0.7, c = 0.4)
+  policy <- harm_policy(
+    harm_priority(marginals_binary(rates)), 1, "a",
+    limits = limit_group_harm(0.06)
+  )
+  arms <- predict(policy, data.frame(group = "1", arm = c("a", "c")))
+  expect_equal(unname(arms), rbind(c(0.7, 0.3, 0), c(0, 0.2, 0.8)))
+})

@@ -68,8 +68,12 @@
 #' @param level A number between 0 and 1, for the intervals.
 #' @param guarantee A number between 0 and 1, the share of trials in which the
 #'   budget must hold; or `NULL`.
-#' @param calibration A data frame of held-out patients, on which a guarantee is
-#'   to rest; see [harm_validate()].
+#' @param calibration Held-out patients, on which a guarantee is to rest: a data
+#'   frame, or a list of `data` and any of `marginals`, `propensity`, `formula`,
+#'   `outcome`, `weights`, `counts` and `cluster`, as in [harm_validate()] (the
+#'   last three as vectors, or as `~ column`). The policy stops on its path
+#'   before the upper limit of harm first passes the budget. It cannot be
+#'   combined with `limits`.
 #' @param limits A list of further limits, such as [limit_group_harm()] and
 #'   [limit_share()], or `NULL`. Their help page says what changes under them.
 #' @param x,object A `harm_policy` object.
@@ -117,6 +121,7 @@ harm_policy <- function(fit, budget, baseline = NULL, population = NULL,
     score = choose_scores(fit, score, several = FALSE),
     level = check_probability(level, "level")
   )
+  check_budget(task$budget, fit)
   task <- c(task, read_assurance(fit, confidence, guarantee, calibration))
   task$allocation <- read_allocation(fit, baseline, population)
   task$sources <- find_sources(task$allocation, fit$marginals$cells)
@@ -149,6 +154,8 @@ harm_policy <- function(fit, budget, baseline = NULL, population = NULL,
 choose_policy <- function(task) {
   if (!is.null(task$limits)) {
     choose_limited(task)
+  } else if (!is.null(task$calibration)) {
+    choose_calibrated(task)
   } else if (!is.null(task$guarantee)) {
     choose_guaranteed(task)
   } else {

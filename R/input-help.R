@@ -100,6 +100,8 @@
 #' * `repeated`: several rows for one `USUBJID`, `subject` or `id`. Write
 #'   `counts = 1`.
 #' * `case`: genotypes merged with other spellings. Write `toupper(x)`.
+#' * `spelling`: labels that differ by a last full stop, or by inner spaces.
+#'   Write `I(x)`.
 #' * `crossed`: variables crossed into cells of under five patients. Write
 #'   `interaction(a, b, c)`.
 #' * `better`: more death or toxicity, or later recovery, taken as good. Write

@@ -15,7 +15,7 @@
 #' @noRd
 read_labels <- function(x, name, missing = "", several = length(missing) == 1) {
   found <- distinct_labels(x, name)
-  if (is.numeric(found$values) && is.null(value_labels(x))) {
+  if (found$numbers) {
     return(list(code = found$code, levels = found$text))
   }
   text <- clean_text(found$text)
@@ -54,16 +54,20 @@ read_labels <- function(x, name, missing = "", several = length(missing) == 1) {
 #' @param x Any object: a column of the user's.
 #' @param name A string, its name in messages.
 #' @return A list of `text`, a character vector; `code`, each row's position in
-#'   it; `sorted`, a flag: is `text` in its final order?; and `values`, what
-#'   `text` stands for.
+#'   it; `sorted`, a flag: is `text` in its final order?; `values`, what
+#'   `text` stands for; and `numbers`, a flag: is it nothing but those numbers?
 #' @noRd
 distinct_labels <- function(x, name) {
+  x <- plain_column(x, name, labels = TRUE)
   labels <- value_labels(x)
   x <- read_column(x, name)
   if (is.factor(x)) {
     used <- drop_unused(list(code = as.integer(x), levels = levels(x)))
     text <- as.character(used$levels)
-    return(list(text = text, code = used$code, sorted = TRUE, values = text))
+    return(list(
+      text = text, code = used$code, sorted = TRUE, values = text,
+      numbers = FALSE
+    ))
   }
   sorted <- !is.character(x) || !is.null(labels)
   in_order <- function(values) {
@@ -86,7 +90,10 @@ distinct_labels <- function(x, name) {
     known <- !is.na(named) & nzchar(named)
     text[known] <- named[known]
   }
-  list(text = text, code = code, sorted = sorted, values = values)
+  list(
+    text = text, code = code, sorted = sorted, values = values,
+    numbers = is.numeric(values) && is.null(labels)
+  )
 }
 
 #' Distinct values as distinct strings, whatever the options and locale
@@ -193,7 +200,7 @@ match_labels <- function(x, levels, name = "labels") {
     return(integer())
   }
   found <- distinct_labels(x, name)
-  if (!is.numeric(found$values) || !is.null(value_labels(x))) {
+  if (!found$numbers) {
     return(match_text(found$text, levels, inherits(x, "AsIs"))[found$code])
   }
   # Numbers that print alike are told apart by value.

@@ -51,7 +51,7 @@ offer_orders <- function(response, found, kept) {
     return(NULL)
   }
   ends <- labels[by][c(1, length(by))]
-  bad <- names_kind(ends, "adverse")
+  bad <- event_sense(ends) %in% 1
   orders <- if (directed || identical(bad, c(TRUE, FALSE))) {
     list(by)
   } else if (identical(bad, c(FALSE, TRUE))) {

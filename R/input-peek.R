@@ -84,3 +84,28 @@ stored_values <- function(response, found, levels) {
   rows <- which(found$code %in% levels & !duplicated(x))
   x[rows[order(match(found$code[rows], levels), method = "radix")]]
 }
+
+# Names of columns, as `columns_named()` matches them.
+column_roles <- list(
+  frequency = "n|freq|frequency|counts?|cnt|n?(patients|pts|subjects)|total",
+  # The surest identifier comes first.
+  subject = c(
+    "usubjid",
+    paste0(
+      "(subj|subject|patient|participant|person)(id|no|nr|num|number)?|",
+      "(pat|pt|record)(id|no|nr|num)|pid|pidnum"
+    ),
+    "id"
+  ),
+  site = "(site|cent(er|re)|clinic|hosp(ital)?|inst|study|trial)(id|no|num)?",
+  parameter = "paramcd|param|etype|endpoint",
+  imputation = "imp|imputation|impnum",
+  visit = "a?visitn?|visitnum|week|month|period|timepoint|time"
+)
+
+#' The names of the columns that identify a subject, the surest first
+#' @inheritParams columns_named
+#' @noRd
+subject_columns <- function(data) {
+  unlist(lapply(column_roles$subject, columns_named, data = data))
+}

@@ -12,6 +12,12 @@ portable_terms <- function(terms, data, size) {
   if (all(plain | !vapply(all, is.call, NA))) {
     return(c(terms[c("response", "arm", "groups")], list(env = NULL)))
   }
+  # The constants of `id %in% responders` or `y[rows]` are patients' data.
+  columns <- intersect(all.vars(terms$response), names(data))
+  private <- length(columns) == 0 || any(columns %in% subject_columns(data))
+  if (private) {
+    all[[1]] <- NA
+  }
   all <- lapply(all, freeze_constants, data, terms$env, size)
   all[-1] <- lapply(all[-1], guard_term, data, terms$env)
   used <- free_names(as.function(list(as.call(c(quote(list), all)))))
@@ -21,8 +27,8 @@ portable_terms <- function(terms, data, size) {
   }, setdiff(used$variables, names(data)))
   env <- capture_variables(small, terms$env, functions = setdiff(used$functions, "Surv"))
   list(
-    response = all[[1]], arm = all[[2]], groups = all[-(1:2)],
-    env = if (length(env) > 0) env
+    response = if (private) terms$response else all[[1]], arm = all[[2]],
+    groups = all[-(1:2)], env = if (length(env) > 0) env
   )
 }
 

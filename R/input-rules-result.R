@@ -87,8 +87,10 @@ highest_name <- function(x, column, at, kind) {
     column$column, x$numbers[c(which.max(value), which.min(value))]
   )
   sense <- names_kind(ends$label, kind)
-  graded <- is.ordered(column$column) && is.null(x$given$settings$utility) &&
-    identical(x$response$term, column$term)
+  # The steps of a scale have words for labels, and rise with their codes.
+  graded <- x$outcome$type == "ordinal" && is.null(x$given$settings$utility) &&
+    identical(x$response$term, column$term) &&
+    !event_sense(ends$label[1], kind) %in% 0
   if (sense[1] && !sense[2]) {
     ends$label[1]
   } else if (length(names) > 0 && (graded || isTRUE(diff(ends$amount) < 0))) {

@@ -1,24 +1,6 @@
 # The rules about what a row and a group stand for. Each check takes `x`, the
 # `context` of `read_trial_data()`.
 
-# Names of columns, as `columns_named()` matches them.
-column_roles <- list(
-  frequency = "n|freq|frequency|counts?|cnt|n?(patients|pts|subjects)|total",
-  # The surest identifier comes first.
-  subject = c(
-    "usubjid",
-    paste0(
-      "(subj|subject|patient|participant|person)(id|no|nr|num|number)?|",
-      "(pat|pt|record)(id|no|nr|num)|pid|pidnum"
-    ),
-    "id"
-  ),
-  site = "(site|cent(er|re)|clinic|hosp(ital)?|inst|study|trial)(id|no|num)?",
-  parameter = "paramcd|param|etype|endpoint",
-  imputation = "imp|imputation|impnum",
-  visit = "a?visitn?|visitnum|week|month|period|timepoint|time"
-)
-
 #' Do the rows list the outcomes in each cell, once each or equally often?
 #' @param x A list, the context.
 #' @noRd
@@ -72,7 +54,7 @@ suspect_table <- function(x) {
   }
   name <- setdiff(columns_named(data, column_roles$frequency), x$variables)
   name <- Find(function(name) are_frequencies(data[[name]]), name)
-  listed <- !is.null(name) && length(columns_named(data, subject_pattern())) == 0
+  listed <- !is.null(name) && length(subject_columns(data)) == 0
   if (!listed || !(name == "Freq" || is_table(x))) {
     return(NULL)
   }
@@ -89,10 +71,6 @@ suspect_table <- function(x) {
   )
 }
 
-subject_pattern <- function() {
-  paste(column_roles$subject, collapse = "|")
-}
-
 #' Groups whose case was merged, though they look like genotypes
 #' @inheritParams is_table
 #' @noRd
@@ -102,14 +80,7 @@ suspect_case <- function(x) {
     return(NULL)
   }
   wrapped <- function(wrapper) {
-    wrap <- function(expr) {
-      if (identical(expr, x$label_terms[[at]])) {
-        return(call(wrapper, expr))
-      }
-      joins <- operator(expr) %in% c("|", "+", "(", "each")
-      if (joins) as.call(c(expr[[1]], lapply(expr[-1], wrap))) else expr
-    }
-    x$response$amend(right = wrap(x$right))
+    with_label(x, at, call(wrapper, x$label_terms[[at]]))
   }
   suspicion(
     paste(
@@ -118,6 +89,45 @@ suspect_case <- function(x) {
     ),
     offer(wrapped("I"), "If case has a meaning:"), wrapped("toupper")
   )
+}
+
+#' Labels that differ by a last full stop or comma, or by spaces inside them
+#' @inheritParams is_table
+#' @noRd
+suspect_spelling <- function(x) {
+  for (at in seq_along(x$labels)) {
+    levels <- x$labels[[at]]$levels
+    key <- gsub("[.,;]+$|\\s(?=\\s)", "", levels, perl = TRUE)
+    key <- gsub("\\s", " ", key, perl = TRUE)
+    term <- x$label_terms[[at]]
+    if (anyDuplicated(key) > 0 && operator(term) != "I") {
+      alike <- levels[key == key[anyDuplicated(key)]]
+      return(suspicion(
+        c(
+          "{.var {names(x$labels)[at]}} has labels that look alike.",
+          x = "They are kept apart: {list_some(alike)}.",
+          i = "If they are one label, correct the data."
+        ),
+        NULL, with_label(x, at, as_is(term))
+      ))
+    }
+  }
+}
+
+#' The user's call with the arm or a grouping variable replaced
+#' @inheritParams is_table
+#' @param at An integer, a position in `x$label_terms`.
+#' @param term An expression.
+#' @noRd
+with_label <- function(x, at, term) {
+  swap <- function(expr) {
+    if (identical(expr, x$label_terms[[at]])) {
+      return(term)
+    }
+    joins <- operator(expr) %in% c("|", "+", "(", "each")
+    if (joins) as.call(c(expr[[1]], lapply(expr[-1], swap))) else expr
+  }
+  x$response$amend(right = swap(x$right))
 }
 
 #' Variables joined by `+`, which crosses them into groups of a few patients

@@ -6,8 +6,8 @@ suspect_repeats <- function(x) {
   if (x$counted) {
     return(NULL)
   }
-  id <- unlist(lapply(column_roles$subject, columns_named, data = data))[1]
-  if (is.null(id) || is.na(id) || id %in% x$variables) {
+  id <- subject_columns(data)[1]
+  if (is.na(id) || id %in% x$variables) {
     return(NULL)
   }
   probe <- .subset(data[[id]], x$numbers[probe_rows(length(x$numbers))])

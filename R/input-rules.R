@@ -21,6 +21,7 @@ input_rules <- function() {
     table = rule(suspect_table, "counts = 1"),
     repeated = rule(suspect_repeats, "counts = 1"),
     case = rule(suspect_case, "toupper(x)"),
+    spelling = rule(suspect_spelling, "I(x)"),
     crossed = rule(suspect_crossing, "interaction(a, b, c)"),
     better = rule(
       suspect_direction, "better = \"higher\"", c("formula", "marginals")

@@ -97,7 +97,13 @@ refuse_status <- function(response, labels, wrong) {
   known <- which(roles != "unknown")
   several <- length(known) > 2 && sum(roles %in% c("event", "open")) > 1
   calls <- lapply(choices, function(censored) {
-    offer_statuses(response, labels, setdiff(known, censored), censored)
+    events <- setdiff(known, censored)
+    c(
+      if (length(choices) == 1) {
+        offer_causes(response, labels, events, censored)
+      },
+      offer_events(response, labels, events, censored)
+    )
   })
   raise_with_calls("error", "outcome", c(
     paste(
@@ -118,49 +124,56 @@ competing_advice <- paste(
   "or name one in {.code outcome_survival(horizon, cause = )}."
 )
 
-#' Calls for one way to split a status's levels
+#' The call that counts some levels of a status as the event
 #' @inheritParams status_roles
 #' @param events,censored Integer vectors of positions among the levels.
 #' @noRd
-offer_statuses <- function(response, labels, events, censored) {
+offer_events <- function(response, labels, events, censored) {
   if (length(events) == 0) {
     return(NULL)
   }
-  term <- response$terms[[2]]
+  stored <- as.vector(read_column(response$columns[[2]], "status"))
+  level <- labels$code[!duplicated(stored)]
+  term <- event_term(
+    response$terms[[2]], unique(stored), level %in% events, level %in% censored
+  )
+  names <- labels$levels
+  offer(
+    response$amend(left = with_column(response, 2, term)),
+    "If the event is ", if (length(events) > 1) "any of ",
+    list_some(names[events]),
+    if (length(censored) > 0) {
+      paste(", and", list_some(names[censored]), "means censored")
+    }, ":"
+  )
+}
+
+#' A call for each of a few kinds of event as the cause, with the rest competing
+#' @inheritParams offer_events
+#' @noRd
+offer_causes <- function(response, labels, events, censored) {
+  horizon <- response$outcome$settings$horizon
+  if (!length(events) %in% 2:3 || length(censored) == 0 || is.null(horizon)) {
+    return(NULL)
+  }
   stored <- as.vector(read_column(response$columns[[2]], "status"))
   first <- which(!duplicated(stored))
-  level <- labels$code[first]
-  stored <- stored[first]
-  any_event <- event_term(term, stored, level %in% events, level %in% censored)
-  names <- labels$levels
-  given <- if (length(censored) > 0) {
-    paste0("If ", list_some(names[censored]), " means censored")
-  } else {
-    "If no time is censored"
-  }
-  horizon <- response$outcome$settings$horizon
-  one_cause <- if (length(events) > 1 && !is.null(horizon)) {
-    by <- order(match(level, c(censored, events)), na.last = NA)
-    named <- ifelse(level[by] %in% censored, "censored", names[level[by]])
-    kinds <- call("factor", term, levels = stored[by], labels = named)
-    if (length(censored) > 0) {
+  first <- first[order(match(labels$code[first], c(censored, events)),
+    na.last = NA
+  )]
+  names <- replace(labels$levels, censored, "censored")
+  kinds <- call(
+    "factor", response$terms[[2]], stored[first], names[labels$code[first]]
+  )
+  do.call(c, lapply(names[events], function(cause) {
+    offer(
       response$amend(
         left = with_column(response, 2, kinds),
-        outcome = call("outcome_survival", horizon, cause = names[events[1]])
-      )
-    }
-  }
-  c(
-    offer(
-      one_cause, given, ", for ", list_some(names[events[1]]),
-      " as the cause, with the rest competing:"
-    ),
-    offer(
-      response$amend(left = with_column(response, 2, any_event)),
-      given, ", and ", if (length(events) > 1) "any of ",
-      list_some(names[events]), " is the event:"
+        outcome = call("outcome_survival", horizon, cause = cause)
+      ),
+      "For the cause ", list_some(cause), ", with the rest competing:"
     )
-  )
+  }))
 }
 
 #' A term that is `TRUE` for an event, `FALSE` for a censoring, and else `NA`

@@ -10,9 +10,9 @@ test_that("a period is its whole length, not its seconds alone", {
   )
   expect_identical(read_trial(stay ~ arm, trial)$outcome$unit, "seconds")
   trial$course <- lubridate::weeks(1 + trial$cured)
-  expect_identical(
-    read_trial(score ~ course, trial)$law, read_trial(score ~ cured, trial)$law
-  )
+  read <- read_trial(score ~ course, trial)
+  expect_identical(read$law, read_trial(score ~ cured, trial)$law)
+  expect_identical(locate_rows(read, trial)$arm, trial$cured + 1L)
 })
 
 test_that("a class's own conversion is used", {

@@ -15,6 +15,7 @@ visits <- rbind(
   transform(trial, USUBJID = seq_along(arm), PARAMCD = "B", score = -score)
 )
 genes <- transform(trial, gene = c("AA", "Aa", "aa", "not typed"))
+stops <- transform(trial, typed = paste0(site, c("", ".")))
 few <- trial[1:100, ]
 raw <- "empirical"
 cutoff <- outcome_survival(10)
@@ -57,6 +58,10 @@ examples <- alist(
   case = c(
     harm_priority(score ~ arm | gene, genes),
     harm_priority(score ~ arm | match(gene, c("AA", "Aa", "aa"), 4), genes)
+  ),
+  spelling = c(
+    harm_priority(score ~ arm | typed, stops),
+    harm_priority(score ~ arm | I(typed), stops)
   ),
   crossed = c(
     harm_priority(cured ~ arm | site + grade + died, few, estimate = raw),
@@ -110,8 +115,9 @@ test_that("the help has an entry for each rule, with its silencing form", {
   }
 })
 
-test_that("a fit keeps nothing that the rules looked at", {
+test_that("a fit keeps no identifiers", {
   trial$USUBJID <- paste0("PATIENT", seq_along(trial$arm))
-  fit <- harm_priority(cured ~ arm, trial, draws = 0)
+  responders <- trial$USUBJID[trial$cured == 1]
+  fit <- harm_priority(USUBJID %in% responders ~ arm, trial, draws = 0)
   expect_length(grepRaw("PATIENT", serialize(fit, NULL), fixed = TRUE), 0)
 })

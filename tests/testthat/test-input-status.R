@@ -44,10 +44,12 @@ test_that("an unknown or blank status stays missing", {
 test_that("a competing event is never offered as a censoring", {
   kinds <- trial$died * (1 + trial$cured)
   trial$kinds <- factor(kinds)
-  competing <- suppressWarnings(laws_of(quote(harm_priority(
-    Surv(time, kinds) ~ arm, trial, outcome_survival(10, cause = 1)
-  )), trial))
-  expect_identical(offers_for(kinds), list(competing, right))
+  competing <- lapply(1:2, function(cause) {
+    suppressWarnings(laws_of(bquote(harm_priority(
+      Surv(time, kinds) ~ arm, trial, outcome_survival(10, cause = .(cause))
+    )), trial))
+  })
+  expect_identical(offers_for(kinds), c(competing, list(right)))
 })
 
 test_that("a reversal is seen by labels, by name, and through a wrapper", {

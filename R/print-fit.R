@@ -204,7 +204,7 @@ say_ranking <- function(ranking, score) {
 #' @inheritParams gain_column
 #' @noRd
 say_observed <- function(moves, wording) {
-  counted <- !anyNA(moves$n)
+  counted <- !is.null(wording$observed)
   if (!counted && anyNA(moves$gain_lower)) {
     return()
   }
@@ -213,7 +213,10 @@ say_observed <- function(moves, wording) {
     names(columns)[1] <- name
     columns[c(TRUE, counted)]
   }
-  say("\nThe evidence for these moves:")
+  say(
+    "\nThe evidence for these moves",
+    if (counted) paste(", with each arm's", wording$observed), ":"
+  )
   say_table(c(
     moves["group"],
     arm("arm", moves$arm, moves$observed, moves$n),

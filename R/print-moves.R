@@ -10,7 +10,29 @@ table_wording <- function(fit, score, level) {
   list(
     units = amount_units(fit), level = level, by_gain = score == "cate",
     label = score_labels(score, fit$dependence), score = score_text(fit, score),
-    weighted = !is.null(fit$marginals$cells$effective_n)
+    weighted = !is.null(fit$marginals$cells$effective_n),
+    observed = observed_text(fit$marginals)
+  )
+}
+
+#' What a table can show of each cell's data, or `NULL` if nothing
+#' @param marginals A `harm_marginals` object.
+#' @noRd
+observed_text <- function(marginals) {
+  if (is.null(marginals$cells[["n"]]) || is_per_patient(marginals)) {
+    return(NULL)
+  }
+  if (is.null(marginals[["rows"]])) {
+    return("number of patients")
+  }
+  paste0(
+    "observed ", if (!is.null(marginals$cells$effective_n)) "weighted ",
+    switch(marginals$outcome$type,
+      binary = "rate of events",
+      ordinal = "mean utility",
+      survival = "mean time up to the horizon",
+      "mean"
+    )
   )
 }
 
@@ -74,7 +96,7 @@ gain_column <- function(moves, wording) {
 markdown_moves <- function(moves, wording, hidden = 0) {
   moves <- lapply(moves, `[`, moves$gain > 0)
   drawn <- !anyNA(moves$rank_lower)
-  counted <- !anyNA(moves$n)
+  counted <- !is.null(wording$observed)
   arm <- function(label, observed, n) {
     if (!counted) {
       return(label)
@@ -107,7 +129,7 @@ markdown_moves <- function(moves, wording, hidden = 0) {
       if (drawn) paste0("; its ", interval_name(wording$level), " follows it"),
       "."
     ),
-    if (counted) "Each arm is shown with what was observed on it.",
+    if (counted) paste0("Each arm is shown with its ", wording$observed, "."),
     units_sentence(wording$units, "the patients who move"),
     score_sentence(wording),
     hidden_sentence(hidden)
@@ -130,12 +152,16 @@ first_move_sentences <- function(fit, moves) {
     if (grepl("^[0-9.]+$", label)) paste(noun, label) else label
   }
   from <- name(move$arm, "arm")
-  if (!identical(fit$marginals$cells$groups, "all")) {
-    from <- paste(from, "in", name(move$group, "group"))
+  whom <- if (is_per_patient(fit$marginals)) {
+    paste("patient", move$group, "from", from)
+  } else if (identical(fit$marginals$cells$groups, "all")) {
+    paste("patients from", from)
+  } else {
+    paste("patients from", from, "in", name(move$group, "group"))
   }
   c(
     paste0(
-      "moving patients from ", from, " to ", name(move$best_arm, "arm"),
+      "moving ", whom, " to ", name(move$best_arm, "arm"),
       " has an estimated net gain of ",
       estimate_text(
         move$gain, c(move$gain_lower, move$gain_upper), 0.95,

@@ -173,7 +173,7 @@ guarantee_advice <- function(policy) {
   if (!is.null(policy[["guarantee"]]) || is.infinite(policy$budget)) {
     return(NULL)
   }
-  if (is.null(marginals$posterior) || !is.null(marginals$origin$predictor)) {
+  if (is.null(marginals$posterior) || is_per_patient(marginals)) {
     return(paste(
       "With held-out patients as calibration, guarantee = 0.9 would keep it",
       "in 90% of trials."

@@ -99,7 +99,8 @@ group_columns <- function(policy, groups) {
 worst_group_sentence <- function(policy, groups) {
   worst <- which.max(groups$harm)
   paste0(
-    "Of the ", format_count(length(groups$harm)), " groups, ",
+    "Of the ", format_count(length(groups$harm)),
+    if (is_per_patient(policy$fit$marginals)) " patients, " else " groups, ",
     dQuote(groups$group[worst], FALSE), " has the highest worst harm: ",
     amount_text(groups$harm[worst], amount_units(policy$fit)$harm, "harmed"),
     "."

@@ -203,3 +203,10 @@ units_sentence <- function(units, whom) {
 hidden_sentence <- function(hidden) {
   if (hidden > 0) paste0("Not shown: ", count_of(hidden, "further row"), ".")
 }
+
+#' Is each group one patient?
+#' @param marginals A `harm_marginals` object.
+#' @noRd
+is_per_patient <- function(marginals) {
+  !is.null(marginals$origin$predictor)
+}

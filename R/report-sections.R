@@ -117,7 +117,11 @@ report_data <- function(fit) {
     outcome_fields(marginals$outcome, fit$better),
     Unit = marginals$outcome$unit,
     Arms = list_some(marginals$cells$arms, FALSE, 20L),
-    Groups = list_some(marginals$cells$groups, FALSE, 20L),
+    Groups = if (is_per_patient(marginals)) {
+      "each patient is a group"
+    } else {
+      list_some(marginals$cells$groups, FALSE, 20L)
+    },
     size_fields(marginals),
     if (length(notes) == 0 && marginals$origin$kind == "formula") {
       "No rows were dropped for missing values."

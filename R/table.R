@@ -23,8 +23,8 @@
 #'   * `rank`, `rank_lower`, `rank_upper`: the rank, and its interval.
 #'   * `tier`: from [priority_tiers()], at its defaults.
 #'   * `group`, `arm`, `n`, `observed`: the cell, its patients, and their raw
-#'     rate or mean, on your scale. A `variable` comes last where subgroups
-#'     overlap.
+#'     rate or mean: with any weights but no prior, and for survival the
+#'     restricted mean. A `variable` comes last where subgroups overlap.
 #'   * `best_arm`, `best_n`, `best_observed`: the same for the best arm.
 #'   * `gain`, `gain_lower`, `gain_upper`: the net gain of the move, and its
 #'     interval. Under a prior the gain is not quite the difference of what was

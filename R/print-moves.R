@@ -153,7 +153,7 @@ first_move_sentences <- function(fit, moves) {
   }
   from <- name(move$arm, "arm")
   whom <- if (is_per_patient(fit$marginals)) {
-    paste("patient", move$group, "from", from)
+    paste("patients like patient", move$group, "from", from)
   } else if (identical(fit$marginals$cells$groups, "all")) {
     paste("patients from", from)
   } else {

@@ -13,7 +13,9 @@ gain_fields <- function(policy) {
   if (!is_cross_validated(policy)) {
     return(c(`Net gain` = paste0(
       plug_in, "; this is the plug-in gain, which is optimistic",
-      if (is.null(policy$fit$marginals$posterior)) " if the laws were estimated"
+      if (policy$fit$marginals$origin$kind == "laws") {
+        " if the laws were estimated"
+      }
     )))
   }
   c(
@@ -143,11 +145,19 @@ budget_sentences <- function(policy) {
       if (!is.null(policy[["limits"]])) ", and within any limits on harm,",
       " in at least ", format_percent(guarantee$level), " of trials."
     ),
-    if (guarantee$calibrated) "The guarantee rests on held-out patients.",
     if (guarantee$exact) {
       "That holds at any sample size."
     } else {
       "That is a large-sample result, and may fall short in a small trial."
+    },
+    if (guarantee$calibrated) {
+      paste0(
+        "It rests on ", count_of(guarantee$patients, "held-out patient"),
+        if (isTRUE(guarantee[["loosened"]])) {
+          ", and assumes nothing about dependence, which makes it more cautious"
+        },
+        "."
+      )
     }
   )
 }

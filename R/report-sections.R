@@ -1,6 +1,8 @@
 # The report's text, as lines of Markdown. `report` is the list that
 # `report_body()` makes.
 
+report_rows <- 15
+
 #' @param fit A `harm_priority` object.
 #' @param policy A `harm_policy` object made from it, or `NULL`.
 #' @param folder A string, where figures go.
@@ -27,7 +29,7 @@ report_body <- function(fit, policy, folder) {
       )
     },
     if (!is.null(policy)) {
-      c(markdown_heading("The policy"), report_policy(policy))
+      c(markdown_heading("The policy"), report_policy(policy, report_rows))
     },
     if (length(shown) > 0) {
       c(
@@ -39,8 +41,6 @@ report_body <- function(fit, policy, folder) {
     markdown_heading("To repeat the analysis"), report_record(fit, policy)
   )
 }
-
-report_rows <- 15
 
 #' @param report A list.
 #' @noRd
@@ -87,25 +87,6 @@ evidence_verdict <- function(p) {
   }
   strength <- if (may_be_noise(p)) "no" else if (p < 0.01) "strong" else "some"
   paste("There is", strength, "evidence that the arms differ.")
-}
-
-#' @param policy A `harm_policy` object.
-#' @noRd
-policy_conclusion <- function(policy) {
-  moved <- sum(made_moves(policy)$mass)
-  opening <- paste0("With a harm budget of ", budget_text(policy), ",")
-  if (moved == 0) {
-    return(c(opening, "the policy moves nobody.", empty_sentence(policy)))
-  }
-  c(
-    opening,
-    paste0(
-      "the policy moves ", format_percent(moved), " of patients. Its net gain ",
-      "is ", gain_fields(policy)[[1]], "."
-    ),
-    gain_verdict(policy),
-    budget_sentences(policy)
-  )
 }
 
 #' @param fit A `harm_priority` object.
@@ -181,48 +162,6 @@ report_tiers <- function(report) {
       quote = FALSE, most = report_rows
     )),
     markdown_paragraph(unsettled_sentence(tiers))
-  )
-}
-
-#' @param policy A `harm_policy` object.
-#' @noRd
-report_policy <- function(policy) {
-  moves <- made_moves(policy)
-  setting <- c(Budget = budget_text(policy), policy$allocation$text)
-  if (length(moves$from) == 0) {
-    return(c(
-      markdown_list(setting),
-      markdown_paragraph("Nobody moves.", empty_sentence(policy)),
-      markdown_paragraph(limit_sentences(policy, report_rows))
-    ))
-  }
-  groups <- group_effects(policy, moves)
-  c(
-    markdown_list(c(gain_fields(policy), setting)),
-    markdown_paragraph(gain_verdict(policy), correction_sentences(policy)),
-    markdown_table(policy_columns(policy, moves, report_rows), c(
-      moved_sentence(moves),
-      hidden_sentence(length(moves$from) - report_rows)
-    )),
-    markdown_paragraph(
-      if (any(moves$prob < 1)) {
-        paste(
-          "Where only part of a cell moves, the data do not say which patients",
-          "to choose: the figures assume that they are chosen at random."
-        )
-      },
-      short_sentence(policy, moves)
-    ),
-    markdown_paragraph("At the plug-in estimates:"),
-    markdown_list(harm_fields(policy)),
-    markdown_paragraph(harm_sentences(policy)),
-    if (length(groups$share) <= 2 * report_rows) {
-      markdown_table(group_columns(policy, groups), group_caption(policy))
-    } else {
-      markdown_paragraph(worst_group_sentence(policy, groups))
-    },
-    markdown_paragraph(limit_sentences(policy, report_rows)),
-    markdown_paragraph(optimal_sentence(policy), budget_sentences(policy))
   )
 }
 

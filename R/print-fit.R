@@ -135,8 +135,8 @@ crossing_text <- function(fit, estimates) {
   if (crossing > 0) {
     paste(
       "the outcome's distributions cross for", format_count(crossing), "of",
-      paste0(count_of(sum(moving), "move"), ", so some patients must do worse,"),
-      "and a policy may prefer a safer arm to the best"
+      paste0(count_of(sum(moving), "move"), ","), "so some patients must do",
+      "worse, and a policy may prefer a safer arm to the best"
     )
   }
 }

@@ -2,22 +2,17 @@
 
 #' @exportS3Method knitr::knit_print
 knit_print.harm_table <- function(x, ...) {
-  wording <- attr(x, "wording")
-  needed <- c(
-    "rank", "rank_lower", "rank_upper", "tier", "group", "arm", "n", "observed",
-    "best_arm", "best_n", "best_observed", "gain", "gain_lower", "gain_upper",
-    "harm_min", "harm_max", "priority"
-  )
-  # A table whose columns the user has changed is shown as it now is.
-  intact <- !is.null(wording) && setequal(setdiff(names(x), "variable"), needed)
-  if (!intact || !isTRUE(any(x$gain > 0)) || anyNA(x$gain)) {
-    return(knitr::knit_print(tidy.harm_table(x), ...))
+  table <- tidy.harm_table(x)
+  # The wording fits rows of the table as it was made, not figures since edited.
+  made <- attr(x, "made")[row.names(x), ]
+  if (!identical(as.list(table), as.list(made)) || !isTRUE(any(x$gain > 0))) {
+    return(knitr::knit_print(table, ...))
   }
-  knit_lines(markdown_moves(x, wording))
+  knit_lines(markdown_moves(table, attr(x, "wording")))
 }
 
 #' @exportS3Method knitr::knit_print
-knit_print.summary.harm_priority <- function(x, ...) {
+knit_print.summary.harm_priority <- function(x, ...) { # nolint: object_length.
   x <- open_object(x, "summary.harm_priority")
   rankings <- Map(function(ranking, score) {
     if (length(ranking$columns$rank) > 0) {

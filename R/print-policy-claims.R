@@ -52,7 +52,8 @@ gain_verdict <- function(policy) {
 correction_sentences <- function(policy) {
   if (!is_cross_validated(policy)) {
     c(
-      "No correction was made for the choice of moves.", policy[["cv"]][["reason"]],
+      "No correction was made for the choice of moves.",
+      policy[["cv"]][["reason"]],
       "harm_validate() measures the gain on new patients."
     )
   }

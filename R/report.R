@@ -18,7 +18,7 @@
 #' @param overwrite A flag: may an existing file be replaced?
 #' @param title A string.
 #' @return The path of the file, invisibly.
-#' @examplesIf rlang::is_installed("rmarkdown") && rmarkdown::pandoc_available("2.0")
+#' @examplesIf rlang::is_installed("rmarkdown") && rmarkdown::pandoc_available()
 #' fit <- harm_priority(
 #'   cbind(pcr, n - pcr) ~ arm | subtype, ispy2,
 #'   seed = 1, label = "Pathological complete response"

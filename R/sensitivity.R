@@ -172,7 +172,8 @@ sensitivity_sentence <- function(sensitivity) {
   ends <- sprintf("%.3g", range(sensitivity$lower))
   paste0(
     "As the least ", bound_name(sensitivity), " assumed between a patient's ",
-    "outcomes goes from ", ends[1], " to ", ends[2], ", the arm to leave first ",
+    "outcomes goes from ", ends[1], " to ", ends[2], ", ",
+    "the arm to leave first ",
     if (length(leaders) == 1) {
       paste("does not change: it is", leaders, "throughout.")
     } else {

@@ -57,9 +57,11 @@ harm_table <- function(fit, score = NULL, level = 0.95) {
     append(columns, list(tier = tier), 3),
     variable_column(fit$marginals$cells, ranked)
   ))
-  attr(table, "wording") <- table_wording(fit, score, level)
-  class(table) <- c("harm_table", class(table))
-  table
+  structure(
+    table,
+    made = table, wording = table_wording(fit, score, level),
+    class = c("harm_table", "data.frame")
+  )
 }
 
 #' @rdname harm_table
@@ -76,7 +78,7 @@ print.harm_table <- function(x, digits = 3, ...) {
 #' @export
 tidy.harm_table <- function(x, ...) {
   check_dots(...)
-  attr(x, "wording") <- NULL
+  attr(x, "made") <- attr(x, "wording") <- NULL
   class(x) <- "data.frame"
   x
 }

@@ -71,3 +71,18 @@ test_that("agreement is R's tau-b, ties included", {
   one_move <- harm_priority(marginals_binary(cbind(0.1, 0.2)))
   expect_identical(as.vector(rank_agreement(one_move)), rep(NA_real_, 9))
 })
+
+test_that("overlapping subgroups name their variable, and count people once", {
+  fit <- harm_priority(
+    good ~ arm | each(group, id > 15), six_cell_trial(), draws = 20, seed = 1
+  )
+  expect_equal(glance(fit)$patients, 180)
+  expect_match(printed(fit), "180 in 12 cells")
+  tables <- list(
+    tidy(fit), tidy(fit$marginals), harm_bounds(fit), harm_table(fit)
+  )
+  for (table in tables) {
+    expect_equal(names(table)[ncol(table)], "variable")
+    expect_equal(table$variable, sub(":.*", "", table$group))
+  }
+})

@@ -29,4 +29,6 @@ test_that("a knitted table and summary are set out for reading", {
     c("1 TN Ctr Pembro 45.0% 19.5% 2.30", "22 further rows", "Gain alone 0.61")
   )
   expect_phrases(knitted("harm_table(fit)[1, 5:7]"), "1 TN Ctr 85")
+  edited <- knitted("x <- harm_table(fit); x$gain <- round(100 * x$gain); x")
+  expect_false(grepl("%", edited))
 })

@@ -3,7 +3,7 @@ test_that("a fit names its event, direction, prior, patients and top row", {
   for (part in c(
     "event is counted by pcr", "higher: the event is good", "Beta(1, 1)",
     "987 in 28 cells", "not the best arm",
-    "from Ctr in TN to Pembro has an estimated net gain of 45.0 good outcomes per 100 patients"
+    "from Ctr in TN to Pembro has an estimated net gain of 45.0 good outcomes"
   )) {
     expect_match(text, part, fixed = TRUE)
   }

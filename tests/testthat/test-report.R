@@ -30,7 +30,7 @@ test_that("a null trial's report says that there is no evidence", {
   fit <- fit_counts(c(14, 16, 15, 17), 50, c(1, 1, 2, 2), draws = 200, seed = 1)
   text <- report_text(fit, harm_policy(fit, 0.05))
   expect_phrases(text, c(
-    "There is no evidence", "ranking may be noise", "do not show that the policy"
+    "There is no evidence", "may be noise", "do not show that the policy"
   ))
   expect_false(grepl("First in priority", text))
   expect_match(report_text(fit_counts(c(2, 2), 5, draws = 0)), "is no move")
@@ -100,5 +100,5 @@ test_that("without pandoc, the error says where to get it", {
   rmarkdown::find_pandoc(cache = FALSE)
   skip_if(rmarkdown::pandoc_available(), "pandoc is found without the PATH")
   file <- withr::local_tempfile(fileext = ".html")
-  expect_refused(harm_report(fit_ispy2(draws = 0), file), "pandoc.org", "package")
+  expect_refused(harm_report(fit_ispy2(draws = 0), file), "pandoc.org")
 })

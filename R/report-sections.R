@@ -153,8 +153,8 @@ report_tiers <- function(report) {
     # More cells than this could not be read on one page.
     if (cell_count(report$fit) <= 40) {
       report_figure(
-        autoplot(tiers), "tiers", report$folder, min(1.8 + 0.8 * max(tiers$tier), 8),
-        "The arms in each tier."
+        autoplot(tiers), "tiers", report$folder,
+        min(1.8 + 0.8 * max(tiers$tier), 8), "The arms in each tier."
       )
     },
     markdown_list(vapply(

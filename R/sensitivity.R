@@ -14,7 +14,8 @@
 #' @param ... Nothing: a further argument is an error.
 #' @return A `harm_sensitivity` object, which [plot.harm_sensitivity()] draws.
 #'   `as.data.frame()` and `tidy()` give the columns `lower`, `group`, `arm`,
-#'   `harm`, `priority` and `rank`, by rising bound.
+#'   `harm`, `priority` and `rank`, by rising bound; and `variable`, where
+#'   subgroups overlap.
 #'
 #'   `$changes` is a data frame with a row for each change of the top cell: the
 #'   bound `lower` from which the new cell leads, `from_group`, `from_arm`,
@@ -40,18 +41,19 @@ harm_sensitivity <- function(fit, odds_ratio = NULL, correlation = NULL) {
     .Call(C_estimate, core_problem(fit, dependence = dependence), core_host())
   }
   estimates <- lapply(grid$lower, estimate)
-  top <- vapply(estimates, function(own) which.min(own$rank), 1L)
+  top <- vapply(estimates, function(bounded) which.min(bounded$rank), 1L)
   changes <- find_changes(
     grid, top, function(lower) which.min(estimate(lower)$rank),
     if (cell_count(fit) <= 1e4) 50 else 0
   )
   labels <- cell_columns(cells)
-  parts <- Map(function(lower, own) {
+  tables <- Map(function(lower, bounded) {
     lower <- list(lower = rep(lower, cell_count(fit)))
-    c(lower, labels, own[c("harm", "priority", "rank")])
+    c(lower, labels, bounded[c("harm", "priority", "rank")],
+      variable_column(cells))
   }, grid$lower, estimates)
   leaders <- c(top[1], changes$to)
-  new_object("harm_sensitivity", c(stack_columns(parts), list(
+  new_object("harm_sensitivity", c(stack_columns(tables), list(
     family = grid$family,
     leaders = if (any(estimates[[1]]$gain > 0)) cell_names(cells, leaders),
     changes = new_table(c(
@@ -132,7 +134,8 @@ bisect_change <- function(ends, leader, top_at, between) {
 tidy.harm_sensitivity <- function(x, ...) {
   x <- open_object(x, "harm_sensitivity")
   check_dots(...)
-  new_table(unclass(x)[c("lower", "group", "arm", "harm", "priority", "rank")])
+  columns <- c("lower", "group", "arm", "harm", "priority", "rank", "variable")
+  new_table(unclass(x)[intersect(columns, names(x))])
 }
 
 #' @rdname harm_sensitivity

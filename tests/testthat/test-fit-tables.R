@@ -74,12 +74,14 @@ test_that("agreement is R's tau-b, ties included", {
 
 test_that("overlapping subgroups name their variable, and count people once", {
   fit <- harm_priority(
-    good ~ arm | each(group, id > 15), six_cell_trial(), draws = 20, seed = 1
+    good ~ arm | each(group, id > 15), six_cell_trial(),
+    draws = 20, seed = 1, counts = 1
   )
   expect_equal(glance(fit)$patients, 180)
   expect_match(printed(fit), "180 in 12 cells")
   tables <- list(
-    tidy(fit), tidy(fit$marginals), harm_bounds(fit), harm_table(fit)
+    tidy(fit), tidy(fit$marginals), harm_bounds(fit), harm_table(fit),
+    tidy(harm_sensitivity(fit))
   )
   for (table in tables) {
     expect_equal(names(table)[ncol(table)], "variable")

@@ -9,7 +9,7 @@
 #' @param class A string: the source's class, for normal laws.
 #' @noRd
 bootstrap_source <- function(outcome, rows, laws, units,
-                             class = "harm_bootstrap_normal") {
+                             class = "harm_cluster_normal") {
   normal <- laws$law$kind == "normal"
   entries <- if (normal) {
     moment_entries(rows, laws$law)
@@ -169,7 +169,7 @@ bootstrap_moments <- function(source, first, end, key) {
 }
 
 #' @export
-draw_block.harm_bootstrap_normal <- function(source, marginals, first, end,
+draw_block.harm_cluster_normal <- function(source, marginals, first, end,
                                              key) {
   moments <- bootstrap_moments(source, first, end, key)
   size <- source$independent$size

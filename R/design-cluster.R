@@ -8,22 +8,18 @@ estimate_laws.harm_clustered <- function(estimator, rows, posterior = TRUE) {
     laws$posterior <- bootstrap_source(
       estimator$outcome, rows, laws, cluster_units(rows)
     )
-    laws$posterior_text <- sprintf(
-      "Bayesian bootstrap of %s clusters, widened for their number%s",
-      format_count(length(unique(rows$cluster))), prior_text(estimator)
+    prior <- estimator$outcome$settings$prior
+    laws$posterior_text <- paste0(
+      "Bayesian bootstrap of clusters, with a small-sample correction",
+      if (!is.null(prior)) {
+        sprintf(" and a prior worth %.4g patients in each cell", sum(prior))
+      }
+    )
+    laws$notes <- sprintf(
+      "Intervals allow for %s clusters.", format_count(max(rows$cluster))
     )
   }
   laws
-}
-
-#' @param estimator A `harm_estimator` object.
-#' @noRd
-prior_text <- function(estimator) {
-  prior <- estimator$outcome$settings$prior
-  if (is.null(prior)) {
-    return("")
-  }
-  sprintf(", with a prior worth %.4g patients in each cell", sum(prior))
 }
 
 #' How many clusters each cell or group has
@@ -42,7 +38,7 @@ count_clusters <- function(rows, bin = rows$cell) {
 #' The units of the bootstrap, as `bootstrap_source()` takes them
 #'
 #' One cluster's weight can't vary a law. The patients of a cell that has only
-#' one are their own units, so that it is at least as unsure as without clusters.
+#' one are units themselves, so that it is as unsure as without clusters.
 #' @param rows A `harm_rows` object with clusters.
 #' @noRd
 cluster_units <- function(rows) {

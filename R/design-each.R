@@ -4,8 +4,8 @@
 #' The variables in a formula's `each()`
 #' @param formula A two-sided formula.
 #' @return `NULL` where there is none, or a list of `terms`, expressions named
-#'   by their labels; the `right` side; and `formula`, without its groups or with
-#'   its only one.
+#'   by their labels; the `right` side; and `formula`, without its groups or
+#'   with its only one.
 #' @noRd
 split_each <- function(formula) {
   right <- without_brackets(formula[[3]])
@@ -200,7 +200,7 @@ join_subgroups <- function(by_variable, arms) {
 }
 
 #' @export
-estimate_laws.harm_overlapping <- function(estimator, rows, posterior = TRUE) {
+estimate_laws.harm_each <- function(estimator, rows, posterior = TRUE) {
   laws <- NextMethod()
   if (posterior) {
     units <- list(

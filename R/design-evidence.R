@@ -72,7 +72,7 @@ link_clusters <- function(rows) {
 
 #' @param x,stratum Integer vectors of one length.
 #' @param uniform A matrix of random numbers, with a row for each of `x`.
-#' @return A matrix of the same shape: `x`, shuffled within strata in each column.
+#' @return A matrix of that shape, whose columns shuffle `x` within strata.
 #' @noRd
 permute_within <- function(x, stratum, uniform) {
   shuffled <- order(col(uniform), stratum + uniform, method = "radix")
@@ -94,7 +94,8 @@ permuted_statistics <- function(totals, group, arms) {
   for (arm in unique(arms[, 1])) {
     on_arm <- (arms == arm) + 0
     share <- mass %*% on_arm / rowSums(mass)
-    squares <- (1 - 2 * share) * (score^2 %*% on_arm) + share^2 * rowSums(score^2)
+    squares <- (1 - 2 * share) * (score^2 %*% on_arm) +
+      share^2 * rowSums(score^2)
     terms <- (1 - share) * (score %*% on_arm)^2 / squares
     statistic <- statistic + colSums(replace(terms, !(squares > 1e-12), 0))
   }
@@ -114,15 +115,16 @@ flipped_statistics <- function(totals, group, signs) {
   score <- t(totals$score)
   score <- score - share * rowsum(score, group)[group, , drop = FALSE]
   squares <- rowSums(score^2)
-  colSums(ifelse(squares > 1e-12, (1 - share) / squares, 0) * (score %*% signs)^2)
+  weight <- ifelse(squares > 1e-12, (1 - share) / squares, 0)
+  colSums(weight * (score %*% signs)^2)
 }
 
 # The statistic is that of test_by_permutation(). Under permutation of all the
 # patients it is, in large samples, a weighted sum of chi-squares, whose weights
-# come from the correlations between subgroups. Pearson's (1959) fit to its first
-# three cumulants gives the tail.
+# come from the correlations between subgroups. One chi-square, moved and scaled
+# to have its first three cumulants, gives the tail.
 #' @export
-test_no_effect.harm_overlapping <- function(estimator, fit) {
+test_no_effect.harm_each <- function(estimator, fit) {
   rows <- fit$marginals$rows
   cells <- rows$cells
   too_large <- as.double(max(rows$cluster)) * length(cells$groups) > 2e7 ||

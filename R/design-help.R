@@ -1,8 +1,8 @@
 #' Clusters, overlapping subgroups and multiple imputation
 #'
 #' [harm_priority()] takes each of these with every outcome type, and with
-#' weights. Ranks, tiers, policies, `p_no_effect`, `cv_gain` and `guarantee` then
-#' allow for the design. For small subgroups see [pooling_prior()], and for
+#' weights. Ranks, tiers, policies, `p_no_effect`, `cv_gain` and `guarantee`
+#' then allow for the design. For small subgroups see [pooling_prior()], and for
 #' competing events, [outcome_survival()].
 #'
 #' # Clusters
@@ -33,8 +33,8 @@
 #' `y ~ arm | each(sex, stage)` gives the subgroups of each variable in turn, as
 #' a forest plot does, where `sex + stage` would cross them. Groups are labelled
 #' as in `"sex: F"`, and tables gain the column `variable`. Name a term to
-#' label it: `each(Sex = sex, Age = age >= 65)`. `each()` is read as part of the
-#' formula, and is not a function.
+#' label it: `each(Sex = sex, over65 = age > 65)`. `each()` is read as part of
+#' the formula, and is not a function.
 #'
 #' Each subgroup has the estimates and the posterior that it would have alone.
 #' One set of patient weights in each draw serves all of them, so subgroups that
@@ -68,28 +68,30 @@
 #' | `each()` | yes | | yes | no |
 #' | Imputation | yes | yes | | yes |
 #' | Ranks, tiers, `p_no_effect` | yes | yes | yes | yes |
-#' | [harm_policy()], [harm_frontier()], [harm_validate()] | yes | no | yes | yes |
+#' | Policies, frontiers, validation | yes | no | yes | yes |
 #' | [simulate_policy()], [simulate_recovery()] | no | no | no | yes |
 #'
 #' Each "no" is an error that names the combination, of class
 #' `harmpriority_error_design` or `harmpriority_error_pooling`. Pooling also
-#' refuses `estimate = "empirical"` and a `prior` in [outcome_binary()]. `each()`
-#' of one variable has no overlap, and allows whatever a plain group does.
+#' refuses `estimate = "empirical"` and a `prior` in [outcome_binary()]. With
+#' one variable `each()` has no overlap, and allows whatever a plain group does.
 #'
 #' With clusters or imputation, `guarantee` is a large-sample result even for
 #' counts, and tiers come from the draws.
 #'
-#' @references Rubin, D. B. (1981). The Bayesian bootstrap. *The Annals of
-#'   Statistics*, 9, 130-134.
+#' @seealso [harmpriority-input], [harmpriority-weights]
 #' @examples
-#' # Chicks were put on a diet, and weighed again and again
+#' # Twelve randomised schools, with a row of counts for each
+#' schools <- data.frame(
+#'   school = 1:12, arm = rep(c("usual", "tutoring"), each = 6),
+#'   passed = c(12, 25, 18, 9, 30, 16, 33, 15, 27, 21, 36, 17), pupils = 50
+#' )
 #' harm_priority(
-#'   weight ~ Diet, ChickWeight,
-#'   subset = Time >= 18, cluster = Chick, draws = 2000, seed = 1
+#'   cbind(passed, pupils - passed) ~ arm, schools, cluster = school, seed = 1
 #' )
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' harm_priority(
-#'   Surv(time, status) ~ rx | each(sex, Age = age >= 65), survival::colon,
+#'   Surv(time, status) ~ rx | each(sex, over65 = age > 65), survival::colon,
 #'   outcome_survival(horizon = 1825),
 #'   subset = etype == 2, draws = 500, seed = 1
 #' )

@@ -32,8 +32,8 @@ stack_imputations <- function(frames, formula, columns) {
       list_some(format_count(size), quote = FALSE)
     ))
   }
-  terms <- c(formula[[2]], formula[[3]], lapply(unname(columns), rlang::quo_squash))
-  frames <- lapply(frames, prepare_data, terms)
+  terms <- lapply(unname(columns), rlang::quo_squash)
+  frames <- lapply(frames, prepare_data, c(formula[[2]], formula[[3]], terms))
   # An argument that is not a column may take values from outside the data, or
   # number its rows, so it is evaluated in each and becomes a column.
   for (name in names(Filter(Negate(is_absent), columns))) {
@@ -125,7 +125,8 @@ stack_column <- function(name, frames) {
   if (is.list(first) || isS4(first)) {
     return(do.call(c, columns))
   }
-  stacked <- do.call(if (is.matrix(first)) rbind else c, lapply(columns, unclass))
+  join <- if (is.matrix(first)) rbind else c
+  stacked <- do.call(join, lapply(columns, unclass))
   kept <- attributes(first)
   kept[c("names", "dim", "dimnames", "tsp")] <- NULL
   attributes(stacked) <- c(attributes(stacked), kept)
@@ -163,7 +164,8 @@ lay_out_imputations <- function(usable, imputation, lay_out, amend) {
   imputations <- lapply(layouts, `[[`, "rows")
   cells <- lapply(imputations, `[[`, "cells")
   labels <- lapply(cells, cell_names)
-  if (length(unique(lapply(cells, `[`, c("groups", "arms", "group", "arm")))) > 1) {
+  cells <- lapply(cells, `[`, c("groups", "arms", "group", "arm"))
+  if (length(unique(cells)) > 1) {
     absent <- setdiff(unlist(labels), Reduce(intersect, labels))
     raise_error("imputation", c(
       "Some imputations have no patient on {list_some(absent)}.",

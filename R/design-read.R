@@ -47,7 +47,7 @@ design_marginals <- function(trial, estimator) {
   rows <- trial$rows
   imputations <- length(rows$imputations)
   design <- if (isTRUE(rows$shared)) {
-    "harm_overlapping"
+    "harm_each"
   } else if (!is.null(rows$cluster)) {
     "harm_clustered"
   }

@@ -47,7 +47,8 @@ fit_design <- function(type, right, data, ..., draws = 200) {
 impute_at_random <- function(data, count = 4, missing = nrow(data) %/% 4) {
   outcomes <- c("y", "good", "grade", "time", "failed", "status")
   lapply(seq_len(count), function(i) {
-    data[seq_len(missing), outcomes] <- data[sample(nrow(data), missing), outcomes]
+    donors <- sample(nrow(data), missing)
+    data[seq_len(missing), outcomes] <- data[donors, outcomes]
     data
   })
 }

@@ -22,7 +22,8 @@ test_that("a draw is the estimator's law under its clusters' weights", {
     source <- marginals$posterior
     rows <- marginals$rows
     weight <- vapply(
-      source$power, unit_weights, numeric(14), source = source, draw = 7, key = 3
+      source$power, unit_weights, numeric(14),
+      source = source, draw = 7, key = 3
     )
     rows$count <- effective_counts(rows)$mass *
       weight[cbind(rows$cluster, rows$cell)]
@@ -102,8 +103,8 @@ test_that("an edited source is refused, and does not crash R", {
   edits <- list(
     unit = function(x) x + 99L, point = function(x) x + 99L,
     entries = function(x) x + 1L, points = function(x) x[-1],
-    power = function(x) x * 99, shape = function(x) -x, mass = function(x) x * 0,
-    prior = function(x) x[-1]
+    power = function(x) x * 99, shape = function(x) -x,
+    mass = function(x) x * 0, prior = function(x) x[-1]
   )
   fit$marginals$posterior$prior[] <- 0
   for (name in names(edits)) {

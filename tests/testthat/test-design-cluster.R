@@ -20,7 +20,7 @@ test_that("the awards trial has its cluster-robust standard error", {
   limits <- quantile(gain_draws(clustered), c(0.025, 0.975), names = FALSE)
   expect_equal(diff(limits) / 2, qt(0.975, 27) * 0.0489, tolerance = 0.05)
   expect_gt(glance(clustered)$p_no_effect, 0.2)
-  expect_match(printed(clustered), "bootstrap of 39 clusters")
+  expect_match(printed(clustered), "allow for 39 clusters")
 })
 
 test_that("every outcome type has the jackknife's variance over clusters", {
@@ -31,7 +31,8 @@ test_that("every outcome type has the jackknife's variance over clusters", {
       fit <- fit_design(type, arm, data, cluster = school, draws = 0)
       rows <- fit$marginals$rows
       without <- stack_rows(rows, rows$count * outer(rows$cluster, 1:60, "!="))
-      law <- tally_outcome(fit$marginals$estimator$outcome, without, "empirical")
+      outcome <- fit$marginals$estimator$outcome
+      law <- tally_outcome(outcome, without, "empirical")
       gain <- diff(matrix(cell_means(c(law, without["cells"]))$mean, 2))
       fit$draws <- 2000
       expect_equal(
@@ -102,7 +103,7 @@ test_that("a saved fit has no cluster's name, and does not grow with draws", {
   data <- cluster_trial()
   data$school <- paste("Hillside", data$school)
   saved <- function(draws) {
-    fit <- harm_priority(good ~ arm | sex, data, cluster = school, draws = draws)
+    fit <- harm_priority(good ~ arm, data, cluster = school, draws = draws)
     serialize(fit, NULL)
   }
   expect_length(grepRaw("Hillside", saved(100), fixed = TRUE), 0)

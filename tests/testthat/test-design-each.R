@@ -43,14 +43,14 @@ test_that("draws are correlated as the subgroups' means are", {
   withr::local_seed(2)
   data <- cluster_trial(12, 50)
   data$old <- xor(data$sex == "F", runif(600) < 0.2)
+  groups <- with(data, list(sex == "F", sex == "M", !old, old))
   for (type in design_outcomes()[c("binary", "empirical", "normal")]) {
     fit <- fit_design(type, arm | each(sex, old), data, draws = 4000)
     y <- eval(type[[1]], data)
     residuals <- mapply(function(inside, arm) {
       inside <- inside & data$arm == arm
       inside * (y - mean(y[inside]))
-    }, rep(list(data$sex == "F", data$sex == "M", !data$old, data$old), each = 2),
-    c("A", "B"))
+    }, rep(groups, each = 2), c("A", "B"))
     expected <- cov2cor(crossprod(residuals))
     expect_gt(expected[1, 7], 0.7)
     expect_lt(max(abs(cor(t(mean_draws(fit, 4000))) - expected)), 0.06)
@@ -64,7 +64,8 @@ test_that("clusters weigh every subgroup alike", {
   # A variable's missing values must not renumber the clusters of the others.
   data$part <- ifelse(data$school > 2, "in", NA)
   fit <- suppressMessages(harm_priority(
-    y ~ arm | each(part, sex, copy), data, cluster = school, draws = 50, seed = 1
+    y ~ arm | each(part, sex, copy), data,
+    cluster = school, draws = 50, seed = 1
   ))
   alone <- harm_priority(y ~ arm | sex, data, cluster = school, seed = 1)
   expect_equal(mean_draws(fit, 50)[3:6, ], mean_draws(alone, 50))
@@ -84,16 +85,19 @@ test_that("a missing subgroup costs a patient that variable alone", {
     "sex in 30 rows; stage in 8", class = "harmpriority_message_dropped"
   )
   table <- tidy(fit, "cate")
-  expect_equal(c(tapply(table$n, table$variable, sum)), c(sex = 210, stage = 232))
+  expect_equal(rowsum(table$n, table$variable)[, 1], c(sex = 210, stage = 232))
   expect_match(printed(fit), "Patients: 237 in")
-  expect_refused(harm_priority(formula, data, na.action = na.fail), "sex", "missing")
+  expect_refused(
+    harm_priority(formula, data, na.action = na.fail), "sex", "missing"
+  )
   data$sex <- NA
   expect_refused(harm_priority(formula, data), "sex in rows 1", "data")
 })
 
 test_that("subsets, counts and an absent arm reach each variable", {
   data <- data.frame(
-    arm = c("A", "B", "C", "B", "C", "A"), sex = c("F", "F", "M", "M", "F", "M"),
+    arm = c("A", "B", "C", "B", "C", "A"),
+    sex = c("F", "F", "M", "M", "F", "M"),
     site = c(NA, 1, 1, 2, 2, 2), y = c(1, 0, 1, 1, 0, 1), times = 2:7
   )
   fit <- suppressMessages(harm_priority(

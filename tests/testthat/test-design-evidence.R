@@ -37,8 +37,8 @@ test_that("clusters with both arms get the p-value of all their swaps", {
 
 test_that("clusters are permuted only among groups that they link", {
   rows <- list(
-    cell = c(1L, 1L, 2L, 2L, 3L, 3L, 4L), cluster = c(1L, 2L, 3L, 4L, 2L, 3L, 5L),
-    cells = list(group = 1:4)
+    cell = c(1L, 1L, 2L, 2L, 3L, 3L, 4L),
+    cluster = c(1L, 2L, 3L, 4L, 2L, 3L, 5L), cells = list(group = 1:4)
   )
   expect_identical(link_clusters(rows), c(1L, 1L, 1L, 1L, 4L))
   withr::local_seed(4)
@@ -61,7 +61,8 @@ test_that("overlapping subgroups get the p-value of permuting patients", {
       sum(totals[, 1]^2 / totals[, 2]) / var(data$y[at])
     }, 0))
   }
-  exact <- mean(replicate(800, statistic(sample(data$arm))) >= statistic(data$arm))
+  permuted <- replicate(800, statistic(sample(data$arm)))
+  exact <- mean(permuted >= statistic(data$arm))
   fit <- harm_priority(y ~ arm | each(sex, old), data, draws = 0)
   expect_lt(abs(no_effect_p(fit) - exact), 3 * sqrt(exact / 800))
   data$copy <- data$sex

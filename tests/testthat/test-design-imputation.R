@@ -39,7 +39,9 @@ test_that("three imputations have Rubin's variance, for every kind of law", {
     data$grade <- ordered(data$score)
     data
   })
-  columns <- c(binary = "good", ordinal = "score", empirical = "y", normal = "y")
+  columns <- c(
+    binary = "good", ordinal = "score", empirical = "y", normal = "y"
+  )
   for (name in names(columns)) {
     fit <- fit_design(
       design_outcomes()[[name]], arm, frames, estimate = "empirical", draws = 0
@@ -84,7 +86,9 @@ test_that("a patient whose group is imputed is counted once", {
   expect_identical(sum(n), 240)
   expect_true(all(n == round(n) & abs(n - rowMeans(sizes)) < 1))
   frames[[2]]$sex[1] <- "X"
-  expect_refused(harm_priority(good ~ arm | sex, frames), "B in X", "imputation")
+  expect_refused(
+    harm_priority(good ~ arm | sex, frames), "B in X", "imputation"
+  )
 })
 
 test_that("subsets, weights and clusters apply within each imputation", {

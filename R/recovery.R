@@ -83,6 +83,7 @@ simulate_recovery <- function(fit, n = c(25, 50, 100, 250, 1000),
     overlap = gather("overlap", paste0("top", study$top, recycle0 = TRUE)),
     top = study$top,
     candidates = study$candidates,
+    dependence = fit$dependence,
     agreement = agreement_of(point_estimates(fit)),
     observed_range = if (!is.null(cells[["n"]])) range(observed_sizes(cells))
   ))

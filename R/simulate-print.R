@@ -42,8 +42,8 @@ print.harm_simulation <- function(x, ...) {
       sprintf("%.1f", 100 * max(x$mc_se[rates], na.rm = TRUE)), " points."
     ),
     paste0(
-      "A finding is a ", interval_name(about$level), " above 0; it is false if ",
-      "the true gain is not."
+      "A finding is a ", interval_name(about$level), " above 0; it is false ",
+      "if the true gain is not."
     ),
     truth_sentences[intersect(names(truth_sentences), x$truth)],
     unsplit_sentence(about$trials), about$notes

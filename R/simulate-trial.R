@@ -1,5 +1,5 @@
-# A simulated trial has the fit's own patients, with their cells and weights, and
-# new outcomes.
+# A simulated trial has the fit's own patients, with their cells and weights,
+# and new outcomes.
 
 #' What the simulated trials share
 #' @param marginals A `harm_marginals` object with rows.

@@ -1,14 +1,15 @@
 #' How a policy behaves over repeated trials
 #'
-#' Simulates trials of the fit's design from a known truth, estimates each as the
-#' fit was estimated, and makes the policy from it. Since the truth is known, what
-#' each policy reports can be set beside what it would really bring.
+#' Simulates trials of the fit's design from a known truth, estimates each as
+#' the fit was estimated, and makes the policy from it. Since the truth is
+#' known, what each policy reports can be set beside what it would really bring.
 #'
-#' A simulated trial has the fit's cell sizes, and times are censored as the cell
-#' was; a simulated curve that ends early stays level to the horizon. Patients
-#' keep their weights, but outcomes are drawn without regard to them. Partial
-#' pooling is done again in each trial. Each takes at most 2,000 of the posterior
-#' draws that the fit asked for, and without draws there are no intervals.
+#' A simulated trial has the fit's cell sizes, and times are censored as the
+#' cell was; a simulated curve that ends early stays level to the horizon.
+#' Patients keep their weights, but outcomes are drawn without regard to them.
+#' Partial pooling is done again in each trial. Each takes at most 2,000 of the
+#' posterior draws that the fit asked for, and without draws there are no
+#' intervals.
 #'
 #' Fits from models or known laws, and those with clusters, imputations or
 #' `each()`, are refused: they do not say how another such trial would arise.
@@ -28,15 +29,15 @@
 #' | `harm_true` | the true worst-case harm |
 #' | `effect_found` | whether `p_no_effect` is below 0.05, if `test` is `TRUE` |
 #'
-#' A trial whose cells are too small to split has no cross-validated gain, and is
-#' left out of the metrics that need one. The printout counts such trials.
+#' A trial whose cells are too small to split has no cross-validated gain, and
+#' is left out of the metrics that need one. The printout counts such trials.
 #'
 #' @inheritSection simulate_recovery Large studies
 #' @param fit A `harm_priority` object, from a formula.
 #' @param budget A number, as in [harm_policy()].
-#' @param ... For `simulate_policy()`, further arguments of [harm_policy()], such
-#'   as `baseline` and `guarantee`, but not `calibration`. A second outcome in
-#'   `limits` is held as fitted. For the methods, nothing.
+#' @param ... For `simulate_policy()`, further arguments of [harm_policy()],
+#'   such as `baseline` and `guarantee`, but not `calibration`. A second outcome
+#'   in `limits` is held as fitted. For the methods, nothing.
 #' @param truth `"null"`, under which the arms of a group share the law of all
 #'   its patients; `"fitted"`, the fit's point estimates, whose differences are
 #'   larger than the real ones tend to be; a marginals object with the fit's
@@ -48,9 +49,9 @@
 #' @param trials A flag: give each simulated trial, rather than the summary?
 #' @return A `harm_simulation` object: a data frame with columns `truth`
 #'   (`"given"` for unnamed marginals), `metric`, `estimate`, and `mc_se`, its
-#'   Monte Carlo standard error. `tidy()` and `as.data.frame()` give a plain one.
-#'   `tidy(x, trials = TRUE)` has columns `truth` and `replicate`, and one for
-#'   each metric.
+#'   Monte Carlo standard error. `tidy()` and `as.data.frame()` give a plain
+#'   one. `tidy(x, trials = TRUE)` has columns `truth` and `replicate`, and one
+#'   for each metric.
 #' @seealso [harm_validate()], which needs new patients but no assumed truth.
 #' @examples
 #' fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
@@ -65,7 +66,7 @@ simulate_policy <- function(fit, budget, ..., truth = c("null", "fitted"),
   if (is.null(fit$marginals$rows)) {
     raise_error("simulation", c(
       "The fit keeps no trial whose design could be repeated.",
-      i = "Fit with a formula, as {.code harm_priority(y ~ arm | group, data)}.",
+      i = "Fit one, as {.code harm_priority(y ~ arm | group, data)}.",
       i = "Known laws can then be its {.arg truth}."
     ))
   }
@@ -98,15 +99,18 @@ simulate_policy <- function(fit, budget, ..., truth = c("null", "fitted"),
 #' @param arguments A list: the user's dots.
 #' @noRd
 read_policy_arguments <- function(arguments) {
-  known <- setdiff(names(formals(harm_policy)), c("fit", "budget", "calibration"))
+  known <- setdiff(names(formals(harm_policy))[-(1:2)], "calibration")
   if (!is.null(arguments[["calibration"]])) {
     raise_error("argument", c(
       "{.arg calibration} can't be simulated: it is one fixed sample.",
       i = "{.arg guarantee} works without it."
     ))
   }
-  unknown <- setdiff(names(arguments), c("", known, "calibration"))
-  if (length(unknown) > 0 || length(arguments) > length(known)) {
+  given <- rlang::names2(arguments)
+  # By position, a seventh would be `calibration`.
+  given[which(given == "")[-(1:6)]] <- "(unnamed)"
+  unknown <- setdiff(given, c("", known, "calibration"))
+  if (length(unknown) > 0) {
     raise_error("argument", c(
       "Unknown argument{?s}: {.arg {unknown}}.",
       i = "The arguments passed to {.fn harm_policy} are {.arg {known}}."

@@ -1,7 +1,8 @@
 # A move's harm depends on two outcomes of which a patient shows one. If
 # h(y_to - y_from) <= f(y_to) + g(y_from) for all outcomes, the mean of f on one
-# arm and of g on the other bound it, whatever the laws and their dependence. The
-# predicted laws choose f and g, so a wrong prediction only loosens the bound.
+# arm and of g on the other bound it, whatever the laws and their dependence.
+# The predicted laws choose f and g, so a wrong prediction only loosens the
+# bound.
 #
 # A bound is a list of `predicted`, its value under those laws for each move,
 # and of `to` and `from`: functions of moves and outcomes that give f and g less
@@ -58,29 +59,6 @@ harm_bound <- function(sample, moves, score) {
 #' @noRd
 is_loosened <- function(sample, score) {
   sample$by_patient && !is_frechet(score_dependence(sample$fit, score)[[1]])
-}
-
-#' @param fit A list like a `harm_priority` object.
-#' @noRd
-direction <- function(fit) {
-  if (fit$better == "lower") -1 else 1
-}
-
-#' The worst and the best outcome, seen or predicted
-#' @param sample A list from `held_out_sample()`.
-#' @noRd
-outcome_range <- function(sample) {
-  law <- sample$fit$marginals$law
-  values <- range(sample$rows$value, law[["value"]], law[["values"]])
-  sort(direction(sample$fit) * values)
-}
-
-#' The harm to a patient who falls from the best outcome to the worst
-#' @inheritParams outcome_range
-#' @noRd
-largest_loss <- function(sample) {
-  law <- law_binary(0, outcome_range(sample))
-  core_harm(sample$fit$harm, law)$binary_loss
 }
 
 #' The law of one cell for each move, with higher outcomes better
@@ -222,7 +200,8 @@ transport_bound <- function(sample, moves) {
     at <- (law$move - 1L) * width + match(law$value, values)
     matrix(sum_by(law$prob, at, width * length(moves$to)), width)
   }))
-  # A little mass on every value keeps the functions low where none is predicted.
+  # A little mass on every value keeps the functions low where none is
+  # predicted.
   duals <- scale * apply(prob + 1e-6, 2, function(mass) {
     solved <- lpSolve::lp("min", mass, sums, ">=", loss / scale)$solution
     solved + max(loss / scale - sums %*% solved, 0) / 2

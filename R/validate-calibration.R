@@ -59,7 +59,8 @@ read_calibration <- function(calibration) {
 
 #' Where the upper limit of harm is last within the budget
 #'
-#' The walk ends where the fit itself would stop, at the latest.
+#' A fit may overstate harm, so the walk can pass the place where the fit itself
+#' would stop. It goes by stages, and needs patients only for those it enters.
 #' @param task A list, as in `choose_policy()`.
 #' @param path A list from `find_path()`.
 #' @param sample A list from `held_out_sample()`.
@@ -67,25 +68,35 @@ read_calibration <- function(calibration) {
 #' @noRd
 calibrated_position <- function(task, path, sample) {
   passed <- list(position = 0, upper = 0)
-  last <- sum(spend_budget(path, task$budget))
-  if (last == 0) {
-    return(passed)
-  }
-  upper_at <- path_upper_limit(task, path, sample, last)
-  # Each round walks the stretch before the last failure in shorter strides.
-  for (round in 1:4) {
-    first <- passed$position
-    for (position in c(first + (last - first) * 1:7 / 8, last)) {
-      upper <- upper_at(position)
-      if (upper > task$budget) {
-        break
-      }
-      passed <- list(position = position, upper = upper)
-    }
-    if (passed$position == last) {
+  stages <- vapply(c(task$budget * c(1, 2, 4), Inf), function(budget) {
+    sum(spend_budget(path, budget))
+  }, 1)
+  for (last in setdiff(stages, 0)) {
+    upper_at <- path_upper_limit(task, path, sample, last)
+    passed <- walk_stage(upper_at, passed, last, task$budget)
+    if (passed$position < last) {
       break
     }
-    last <- position
+  }
+  passed
+}
+
+#' Walk in eight strides, and then the stride that failed in eight shorter ones
+#' @param upper_at A function from `path_upper_limit()`.
+#' @param passed A list, as from `calibrated_position()`: where to start.
+#' @param last,budget Numbers.
+#' @param rounds An integer: how many lengths of stride to use.
+#' @noRd
+walk_stage <- function(upper_at, passed, last, budget, rounds = 3) {
+  for (position in seq(passed$position, last, length.out = 9)[-1]) {
+    upper <- upper_at(position)
+    if (upper > budget) {
+      if (rounds > 1) {
+        passed <- walk_stage(upper_at, passed, position, budget, rounds - 1)
+      }
+      break
+    }
+    passed <- list(position = position, upper = upper)
   }
   passed
 }
@@ -103,21 +114,19 @@ path_upper_limit <- function(task, path, sample, last) {
     }
     apply_rule(policy$rule, sample$fit, task$score, sources$cell)
   }
-  # Before a cell's patients reach their last arm, they stop at others.
-  final <- moves_at(last)
   segments <- if (sample$by_patient) {
-    problem <- core_problem(sample$fit, task$score)
-    find_path(problem, sources)
+    find_path(core_problem(sample$fit, task$score), sources)
   } else {
     path
   }
-  cells <- as.double(cell_count(sample$fit))
-  code <- function(moves) moves$from * cells + moves$to
-  reached <- seq_len(max(match(code(final), code(segments)), 0))
-  menu <- lapply(segments[c("from", "to")], `[`, reached)
-  if (length(reached) == 0) {
+  if (length(segments$from) == 0) {
     return(function(position) Inf)
   }
+  cells <- as.double(cell_count(sample$fit))
+  code <- function(moves) cells * moves$from + moves$to
+  # Before a cell's patients reach their last arm, they stop at others.
+  reached <- seq_len(max(match(code(moves_at(last)), code(segments)), 1))
+  menu <- lapply(segments[c("from", "to")], `[`, reached)
   check_moves_seen(sample, menu)
   scores <- score_held_out(sample, menu, harm_bound(sample, menu, task$score))
   function(position) {

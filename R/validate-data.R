@@ -17,6 +17,7 @@ read_held_out <- function(fitted, request) {
   terms <- held_out_terms(fitted, request)
   design <- held_out_design(fitted, request)
   frame <- formula_frame(terms, data, design)
+  warn_outside_subset(fitted$origin, request)
   row <- frame$response$rows
   outcome <- held_out_outcome(fitted, request$outcome)
   reading <- read_as_fitted(outcome, frame$response, fitted, request$arg)
@@ -45,7 +46,10 @@ held_out_terms <- function(fitted, request) {
   if (!is.null(formula)) {
     two_sided <- inherits(formula, "formula") && length(formula) == 3
     if (!two_sided || !is_variable(formula[[3]])) {
-      refuse_argument(formula, "formula", "a formula such as `cured ~ arm`")
+      raise_error("argument", c(
+        "{.arg formula} must name the outcome and the arm, and nothing else.",
+        i = "Write it as {.code cured ~ treatment}. Groups are the fit's."
+      ))
     }
     return(split_formula(formula, function(...) NULL))
   }
@@ -76,7 +80,7 @@ held_out_design <- function(fitted, request) {
     origin$design <- list(weights = NA)
   }
   env <- origin$env %||% baseenv()
-  for (name in names(origin$design)) {
+  for (name in intersect(names(design), names(origin$design))) {
     if (rlang::quo_is_missing(design[[name]])) {
       term <- origin$design[[name]]
       hint <- paste(name, "= <column>")
@@ -117,6 +121,28 @@ check_held_out_columns <- function(term, env, request, role, hint) {
   }
 }
 
+#' The fit's subset is not applied, as it may be what held these patients out.
+#' One that parts them, though, may pick an endpoint or a population.
+#' @param origin A list from `new_origin()`.
+#' @inheritParams read_held_out
+#' @noRd
+warn_outside_subset <- function(origin, request) {
+  term <- origin$design$subset
+  if (!is.language(term) || !all(all.vars(term) %in% names(request$data))) {
+    return(invisible())
+  }
+  inside <- tryCatch(
+    eval(term, request$data, baseenv()), error = function(cause) NULL
+  )
+  if (is.logical(inside) && length(unique(inside %in% TRUE)) == 2) {
+    raise_warning("subset", c(
+      "The fit used only rows where {.code {deparse1(term)}}.",
+      x = "All of {.arg {request$arg}} is used, though some rows fail that.",
+      i = "Leave them out first, if they do not belong."
+    ))
+  }
+}
+
 #' The outcome type by which held-out outcomes are read
 #' @param fitted A `harm_marginals` object.
 #' @param outcome Any object: the user's argument.
@@ -151,7 +177,9 @@ held_out_outcome <- function(fitted, outcome) {
 #' @noRd
 read_as_fitted <- function(outcome, response, fitted, arg) {
   refuse <- function(...) {
-    values <- sort(unique(as.character(response$columns[[1]])))
+    values <- unique(unlist(lapply(response$columns, function(x) {
+      as.character(if (is.double(x)) signif(as.vector(x), 6) else x)
+    })))
     raise_error("outcome", c(
       "{.var {response$name}} in {.arg {arg}} is not coded as the fit expects.",
       x = "It has the values {list_some(values)}.",

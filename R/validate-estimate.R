@@ -1,5 +1,6 @@
 # Doubly robust estimates of a policy's gain and of a bound on its harm: the
-# predicted value, plus each slot's weighted mean of what the predictions missed.
+# predicted value, plus each slot's weighted mean of what the predictions
+# missed.
 
 #' What held-out patients say of each of some moves
 #' @param sample A list from `held_out_sample()`.

@@ -33,22 +33,25 @@ print.harm_validation <- function(x, ...) {
   say_fields(c(
     `Net gain` = gain(x$estimate[1], c(x$lower[1], x$upper[1])),
     `Worst harm` = paste0(
-      "at most ", harm(x$upper[2]), ", with ",
-      format_percent((1 + about$level) / 2), " confidence; the estimate of ",
-      "its bound is ", harm(x$estimate[2])
+      "at most ", harm(x$upper[2]), " (the upper end of a ",
+      interval_name(about$level), " for a bound on it, estimated at ",
+      format_amount(x$estimate[2] * if (is.null(about$units$harm)) 100 else 1),
+      ")"
     ),
-    `Fit's claim` = paste(gain(about$gain), "for", harm(about$harm)),
     Budget = if (is.finite(about$budget)) harm(about$budget)
   ))
-  say_paragraph(validation_verdicts(x, about$budget))
+  say_paragraph(validation_verdicts(x, about))
+  say("\nThe data that made the policy had suggested:")
+  say_fields(c(`Net gain` = gain(about$gain), `Worst harm` = harm(about$harm)))
   say_paragraph(validation_terms(about), about$notes)
   invisible(x)
 }
 
 #' @param x A `harm_validation` object.
-#' @param budget A number.
+#' @param about A list from `about_result()`.
 #' @noRd
-validation_verdicts <- function(x, budget) {
+validation_verdicts <- function(x, about) {
+  budget <- about$budget
   c(
     if (x$lower[1] > 0) {
       "These patients show that the policy helps on average."
@@ -61,6 +64,8 @@ validation_verdicts <- function(x, budget) {
       NULL
     } else if (x$upper[2] <= budget) {
       "They show that it keeps its budget."
+    } else if (about$guaranteed) {
+      "On their own, they do not show that it keeps its budget."
     } else {
       paste(
         "They do not show that it keeps its budget. To choose a policy that",

@@ -51,8 +51,8 @@ held_out_sample <- function(fit, allocation, request) {
 }
 
 #' @inheritParams read_held_out
-#' @return A list of `marginals`; `group`, that of each row of the data, or `NA`;
-#'   `column`, the fit's arm for each of the marginals'; and `by_patient`.
+#' @return A list of `marginals`; `group`, that of each row of the data, or
+#'   `NA`; `column`, the fit's arm for each of the marginals'; and `by_patient`.
 #' @noRd
 place_held_out <- function(fitted, request) {
   data <- request$data
@@ -145,7 +145,8 @@ held_out_cells <- function(cells, rows, arg) {
   cell
 }
 
-#' @param fitted,marginals `harm_marginals` objects: the fit's, and the sample's.
+#' @param fitted,marginals `harm_marginals` objects: the fit's, and the
+#'   sample's.
 #' @param rows A list of vectors over held-out rows.
 #' @param by_patient A flag.
 #' @param arg A string, the name of the data.

@@ -1,6 +1,6 @@
 # Under a bound on dependence, harm is not concave in the two laws, so no
-# tangent at predicted laws bounds it. A group's held-out patients show its laws,
-# though, and the tangent at those gives the delta method.
+# tangent at predicted laws bounds it. A group's held-out patients show its
+# laws, though, and the tangent at those gives the delta method.
 
 #' @inheritParams gain_bound
 #' @param dependence A `harm_dependence` object.

@@ -7,8 +7,9 @@
 #' @section The held-out patients:
 #' `newdata` is read with the fit's own terms: its outcome, arm, groups or
 #' covariates, and any weights, counts and clusters. Categories are matched by
-#' label. Rows with a missing value are dropped, with a message. The patients
-#' must not have been used to make the policy, or to choose among policies.
+#' label. Rows with a missing value are dropped, with a message, but the fit's
+#' `subset` is not applied. The patients must not have been used to make the
+#' policy, to calibrate it, or to choose among policies.
 #'
 #' Known laws have no terms. Their patients' outcome is the column `outcome`, or
 #' else `y`, and their arm is the column `arm`; `formula` names others. A binary
@@ -47,8 +48,8 @@
 #' @param marginals A marginals object with the predicted laws of each row of
 #'   `newdata`, in the same order, where the learner is yours; or `NULL`.
 #' @param propensity The chance with which the held-out patients were given each
-#'   arm: a numeric vector named by arm, or a matrix or data frame with a row for
-#'   each row of `newdata` and a column named for each arm. `NULL` is the
+#'   arm: a numeric vector named by arm, or a matrix or data frame with a row
+#'   for each row of `newdata` and a column named for each arm. `NULL` is the
 #'   observed allocation, within groups where there are any. That is right only
 #'   if arms were assigned at random, with the same chances for everyone there.
 #' @param level A number between 0 and 1, for two-sided intervals.
@@ -129,6 +130,7 @@ harm_validate <- function(policy, newdata, marginals = NULL, propensity = NULL,
       level = level, units = amount_units(policy$fit),
       moves = length(moves$from) + length(policy$moves$from),
       by_patient = sample$by_patient,
+      guaranteed = !is.null(policy[["guarantee"]]),
       loosened = is_loosened(sample, policy$score)
     ))
   )

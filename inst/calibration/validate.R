@@ -2,8 +2,8 @@
 # covariates, judged and calibrated on 1,500 held-out patients.
 #
 # The claims hold for any fixed learner, so each trained one serves several
-# held-out samples: 5 for the glm, and 50 for the forest. Patients are drawn from
-# a finite population with known chances, so the true amounts are exact.
+# held-out samples: 5 for the glm, and 50 for the forest. Patients are drawn
+# from a finite population with known chances, so the true amounts are exact.
 
 set.seed(12)
 budget <- 0.05
@@ -27,7 +27,7 @@ recruit <- function(population, n) {
 
 under_each_arm <- function(population, predict_chance) {
   sapply(arms, function(arm) {
-    predict_chance(cbind(population$covariates, arm = factor(arm, unname(arms))))
+    predict_chance(cbind(population$covariates, arm = factor(arm, arms)))
   })
 }
 
@@ -83,7 +83,8 @@ judge_learner <- function(learner, population, samples) {
       coverage = result$lower[1] <= truth[1] && truth[1] <= result$upper[1],
       harm_bounded = truth[2] <= result$upper[2],
       budget_held_uncalibrated = truth[2] <= budget,
-      budget_held = calibrated[2] <= budget, budget_used = calibrated[2] / budget
+      budget_held = calibrated[2] <= budget,
+      budget_used = calibrated[2] / budget
     )
   })
 }

@@ -16,7 +16,7 @@ fit_held_out <- function(events = c(20, 50, 60, 80), ...) {
 # Patients with one covariate, whose true chances on both arms are known.
 recruit <- function(n, effect = 1, chance_of_b = function(x) 0.5) {
   x <- stats::rnorm(n)
-  chance <- cbind(a = stats::plogis(x), b = stats::plogis(x + effect * (x + 0.5)))
+  chance <- stats::plogis(cbind(a = x, b = x + effect * (x + 0.5)))
   on_b <- stats::runif(n) < chance_of_b(x)
   trial <- data.frame(x = x, arm = ifelse(on_b, "b", "a"))
   trial$y <- as.double(stats::runif(n) < chance[cbind(seq_len(n), 1 + on_b)])

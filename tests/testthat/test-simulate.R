@@ -82,14 +82,15 @@ test_that("I-SPY2's design flatters a policy as a plain simulation found", {
 })
 
 test_that("what cannot be simulated is refused by name", {
-  trial <- transform(six_cell_trial(), odd = id %% 2)
+  trial <- transform(six_cell_trial(), odd = id %% 2, site = id, id = NULL)
   fit <- function(formula = good ~ arm | group, data = trial, ...) {
     harm_priority(formula, data, draws = 0, ...)
   }
   model <- stats::glm(good ~ arm + group, stats::binomial, trial)
   refused <- list(
     model = harm_priority(marginals_model(model, trial, "arm")),
-    clusters = fit(cluster = id), overlapping = fit(good ~ arm | each(group, odd)),
+    clusters = fit(cluster = site),
+    overlapping = fit(good ~ arm | each(group, odd)),
     imputation = fit(data = list(trial, transform(trial, good = score > 0)))
   )
   for (name in names(refused)) {
@@ -110,7 +111,8 @@ test_that("what cannot be simulated is refused by name", {
     simulate_policy(fit(good ~ arm), 0.1, truth = normal), "could not have"
   )
   expect_message(
-    study <- simulate_policy(fit(weights = id), 0.1, replicates = 2), "weights"
+    study <- simulate_policy(fit(weights = site / 7), 0.1, replicates = 2),
+    "weights"
   )
   expect_match(printed(study), "weights cost precision")
 })

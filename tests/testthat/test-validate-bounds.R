@@ -4,7 +4,7 @@ sample_of_laws <- function(marginals, seen, ...) {
   list(fit = fit, by_patient = TRUE, rows = list(value = seen))
 }
 
-test_that("a bound is sharp at the predicted laws, and holds for any outcomes", {
+test_that("a bound is sharp at the predicted laws, and holds for any outcome", {
   skip_if_not_installed("lpSolve")
   withr::local_seed(1)
   values <- c(-1, 0, 0.5, 2, 3)
@@ -52,7 +52,8 @@ test_that("a function as harm is scaled if binary, and refused if continuous", {
   )
   skip_if_not_installed("lpSolve")
   fit <- harm_priority(
-    score ~ arm, six_cell_trial(5), harm = function(y) pmax(-y, 0)^2, draws = 0
+    score ~ arm, six_cell_trial(5)[-1],
+    harm = function(y) pmax(-y, 0)^2, draws = 0
   )
   expect_refused(
     harm_validate(harm_policy(fit, 1), six_cell_trial(6)), "known categories"

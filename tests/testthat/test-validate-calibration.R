@@ -8,11 +8,19 @@ test_that("the walk stops where the validated upper limit meets the budget", {
       upper <- harm_validate(policy, later, level = 0.8)$upper[2]
       expect_equal(policy$guarantee$harm_upper, upper)
       expect_lte(upper, 0.1)
-      expect_true(upper > 0.0995 || policy$harm > 0.0999)
-      expect_lte(policy$harm, 0.1)
+      expect_true(upper > 0.099 || policy$threshold == 0)
     }
   }
   expect_match(printed(policy), "rests on held-out patients")
+})
+
+test_that("the walk passes a fit that overstates harm", {
+  later <- held_out_counts(c(200, 5000, 9000, 9500), 1e4)
+  policy <- harm_policy(
+    fit_held_out(), 0.05, "a", guarantee = 0.9, calibration = later
+  )
+  expect_equal(policy$harm, harm_policy(fit_held_out(), Inf, "a")$harm)
+  expect_within(policy$guarantee$harm_upper, (0.02 + 0.05) / 2 + 0.002, 5e-4)
 })
 
 test_that("a learner's policy is calibrated from a list", {

@@ -19,7 +19,7 @@ test_that("outcomes and arms are read by label, in any order of levels", {
       tidy(harm_validate(policy, turned)), tidy(harm_validate(policy, later))
     )
   }
-  policy <- harm_policy(harm_priority(good ~ arm, trial, draws = 0), 0.1)
+  policy <- harm_policy(fit_each_outcome(draws = 0, types = 1)[[1]], 0.1)
   for (coded in list(later$state, as.character(later$state), later$good + 1)) {
     later$good <- coded
     expect_refused(harm_validate(policy, later), "not coded as the fit expects")
@@ -30,7 +30,8 @@ test_that("known laws find their columns by name, or by a formula", {
   rates <- rbind(x = c(a = 0.2, b = 0.5), y = c(0.6, 0.8))
   policy <- harm_policy(harm_priority(marginals_binary(rates)), 0.2, "a")
   counts <- held_out_counts(c(30, 75, 50, 60))
-  expected <- tidy(harm_validate(policy, counts, formula = cbind(yes, no) ~ arm))
+  expected <- harm_validate(policy, counts, formula = cbind(yes, no) ~ arm)
+  expected <- tidy(expected)
   later <- counts[rep(rep(1:4, 2), c(counts$yes, counts$no)), c("group", "arm")]
   cured <- rep(c(TRUE, FALSE), c(sum(counts$yes), sum(counts$no)))
   expect_equal(tidy(harm_validate(policy, cbind(later, y = cured))), expected)
@@ -63,7 +64,7 @@ test_that("held-out data that lack something are refused, and gaps reported", {
   expect_refused(harm_validate(policy, later[-2]), "lacks `arm`")
   expect_refused(harm_validate(policy, later[-3]), "lacks `yes`")
   expect_refused(harm_validate(policy, later[-1]), "group")
-  expect_refused(harm_validate(policy, later[-4, ]), "no patients on \"b in y\"")
+  expect_refused(harm_validate(policy, later[-4, ]), "no patients on .b in y")
   expect_refused(harm_validate(policy, later[0, ]), "data frame of held-out")
   expect_refused(harm_validate(policy, transform(later, arm = "z")), "no arm")
   expect_refused(
@@ -105,6 +106,19 @@ test_that("the fit's weights, counts, clusters and constants carry over", {
   later$w <- NULL
   expect_refused(harm_validate(policy, later), "lacks `w`")
   expect_s3_class(harm_validate(policy, later, weights = NULL), "data.frame")
+  trial$id <- NULL
   outside <- harm_priority(good ~ arm, trial, weights = trial$w, draws = 0)
   expect_refused(harm_validate(harm_policy(outside, 1), later), "`weights`")
+})
+
+test_that("a subset is not applied, with a warning where it parts the rows", {
+  trial <- transform(six_cell_trial(), early = id <= 20)
+  fit <- harm_priority(good ~ arm | group, trial, subset = early, draws = 0)
+  policy <- harm_policy(fit, 0.1, "a")
+  expect_silent(harm_validate(policy, trial[!trial$early, ]))
+  expect_warning(
+    result <- harm_validate(policy, trial),
+    class = "harmpriority_warning_subset"
+  )
+  expect_match(printed(result), "180 held-out patients")
 })

@@ -40,7 +40,8 @@ test_that("censored times give the restricted means of Kaplan and Meier", {
   result <- validate(10)
   expect_equal(result$estimate[1], diff(table[, "rmean"])[[1]])
   error <- sqrt(sum(table[, "se(rmean)"]^2))
-  expect_within((result$upper - result$estimate)[1] / (1.96 * error), 1.03, 0.03)
+  margin <- result$upper[1] - result$estimate[1]
+  expect_within(margin / (1.96 * error), 1.03, 0.03)
   later$event[later$time >= 20] <- FALSE
   expect_refused(validate(100), "nobody followed to the horizon")
 })

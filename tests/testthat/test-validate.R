@@ -15,7 +15,7 @@ test_that("a policy by group is validated as by hand", {
   expect_equal(
     c(result$lower[1], result$upper[1]), result$estimate[1] + c(-1, 1) * margin
   )
-  narrow <- harm_validate(policy, held_out_counts(c(30, 75, 50, 60)), level = 0.5)
+  narrow <- harm_validate(policy, held_out_counts(100 * rate), level = 0.5)
   expect_true(all(narrow$upper < result$upper & narrow$lower > result$lower))
 })
 
@@ -88,7 +88,9 @@ test_that("a model predicts its own held-out patients", {
   by_hand <- harm_priority(predicted(trial))
   expect_equal(
     tidy(harm_validate(harm_policy(by_model, 0.05, "a"), later)),
-    tidy(harm_validate(harm_policy(by_hand, 0.05, "a"), later, predicted(later)))
+    tidy(harm_validate(
+      harm_policy(by_hand, 0.05, "a"), later, predicted(later)
+    ))
   )
   # The observed baseline is the held-out allocation.
   observed <- harm_validate(harm_policy(by_model, Inf), later)
@@ -148,7 +150,8 @@ test_that("limits hold at their level, with no effect and with one", {
   policy <- harm_policy(harm_priority(wrong_learner(recruit(300))), 0.05, "a")
   for (effect in 0:1) {
     everyone <- recruit(1e5, effect)
-    truth <- true_amounts(predict(policy, wrong_learner(everyone))[, 2], everyone)
+    moved <- predict(policy, wrong_learner(everyone))[, "b"]
+    truth <- true_amounts(moved, everyone)
     held <- replicate(150, {
       later <- recruit(500, effect)
       result <- harm_validate(policy, later, wrong_learner(later), level = 0.8)

@@ -30,7 +30,7 @@
 #'
 #' @section Published means and SDs:
 #' With `n`, `mean` and `sd` are the sample means and SDs of a trial. The laws
-#' and posterior are then those that [outcome_normal()] gives for its patients'
+#' and posterior are then those that [outcome_normal()] gives for the trial's
 #' rows. Where each group has one SD, it is taken as pooled over the arms.
 #' Otherwise each cell keeps its own, unless you set `equal_variance`.
 #'

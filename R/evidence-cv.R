@@ -8,7 +8,9 @@
 #'   of `reason`, a sentence on why there are none.
 #' @noRd
 cross_validate <- function(task, choice) {
-  splits <- split_evidence(task$fit, task$score, task$sources)
+  splits <- split_evidence(
+    task$fit, task$score, task$sources, choice$versions %||% Inf
+  )
   if (is.character(splits)) {
     return(list(reason = splits))
   }
@@ -35,12 +37,13 @@ cv_columns <- function(cv) {
 #' @param fit A `harm_priority` object.
 #' @param score A string.
 #' @param sources A list from `find_sources()`.
+#' @param most A number: about the most versions that the solver has time for.
 #' @return A sentence on why there are none, or a list of the `menu`; `choose`
 #'   and `score`, each a list of `gain` and `harm`, matrices of moves by
 #'   versions; `noise`, the errors of the moves' gains, by draw; `unsplit`, by
 #'   move, the name of any cell that could not be held out; and `method`.
 #' @noRd
-split_evidence <- function(fit, score, sources) {
+split_evidence <- function(fit, score, sources, most = Inf) {
   marginals <- fit$marginals
   if (fit$draws == 0) {
     return(if (is.null(marginals$posterior)) {
@@ -57,9 +60,9 @@ split_evidence <- function(fit, score, sources) {
   }
   menu <- new_menu(sources, marginals$cells)
   splits <- if (is.null(marginals$rows) || is_imputed(marginals)) {
-    split_draws(fit, score, menu)
+    split_draws(fit, score, menu, most)
   } else {
-    split_rows(fit, score, menu)
+    split_rows(fit, score, menu, most)
   }
   if (is.character(splits)) {
     return(splits)

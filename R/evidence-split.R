@@ -40,13 +40,14 @@ deal_patients <- function(count, stratum, folds, repeats, key) {
 #' @param fit A `harm_priority` object with rows.
 #' @param score A string.
 #' @param menu A list from `new_menu()`.
+#' @param most A number, as for `split_evidence()`.
 #' @return Part of the result of `split_evidence()`.
 #' @noRd
-split_rows <- function(fit, score, menu) {
+split_rows <- function(fit, score, menu, most) {
   rows <- fit$marginals$rows
   estimator <- fit$marginals$estimator
   repeats <- count_versions(fit, 6000 / max(length(rows$cell), lengths(menu)))
-  repeats <- min(repeats, 20)
+  repeats <- min(repeats, 20, ceiling(most / 10))
   held <- deal_folds(estimator, rows, repeats, c(fit_key(fit), 1))
   if (is.character(held)) {
     return(held)
@@ -115,8 +116,8 @@ score_versions <- function(fit, score, menu, estimator, count) {
 #' at `m` itself.
 #' @inheritParams split_rows
 #' @noRd
-split_draws <- function(fit, score, menu) {
-  pairs <- count_versions(fit, 5e4 / max(length(menu$from), 1))
+split_draws <- function(fit, score, menu, most) {
+  pairs <- count_versions(fit, min(5e4 / max(length(menu$from), 1), most / 2))
   pairs <- min(max(pairs, 20), 1000, available_draws(fit$marginals))
   estimate <- score_moves(core_problem(fit, score), menu$from, menu$to)
   drawn <- move_draws(fit, score, menu, pairs)

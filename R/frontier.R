@@ -153,7 +153,7 @@ trace_curves <- function(fit, truth, frontier, score) {
 validate_curve <- function(task, curve, frontier) {
   score <- curve$switches$score[1]
   splits <- if (!is.na(score)) {
-    split_evidence(task$fit, score, task$sources)
+    split_evidence(task$fit, score, task$sources, frontier$versions %||% Inf)
   }
   if (!is.list(splits)) {
     return(NULL)

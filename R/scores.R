@@ -204,6 +204,7 @@ observed_means <- function(marginals) {
     unseen <- rep(NA_real_, length(marginals$cells$arm))
     return(if (summarised) marginals$law$mean else unseen)
   }
-  law <- estimate_laws(raw_estimator(marginals$estimator), marginals$rows)$law
+  raw <- raw_estimator(marginals$estimator)
+  law <- estimate_laws(raw, marginals$rows, posterior = FALSE)$law
   law_means(law, marginals$cells$group)
 }

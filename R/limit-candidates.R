@@ -55,7 +55,8 @@ solve_small <- function(direction, objective, rows, sense, limit) {
   # Which of lpSolve's ways of scaling fails on like rows is a matter of chance.
   for (scale in c(0, 4, 196)) {
     solved <- lpSolve::lp(
-      direction, objective, rows, rep(sense, nrow(rows)), limit, scale = scale
+      direction, objective, rows, rep(sense, nrow(rows)), limit,
+      scale = scale, timeout = 10L
     )
     if (solved$status == 0) {
       return(pmax(solved$solution, 0))

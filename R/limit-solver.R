@@ -52,11 +52,6 @@ solve_programme <- function(programme) {
 solve_by_candidates <- function(programme) {
   search <- search_prices(programme)
   weight <- mix_candidates(search$totals, programme$bound)
-  mixture <- list(
-    prices = search$prices[, weight > 0, drop = FALSE],
-    weight = weight[weight > 0]
-  )
-  prob <- mixed_moves(programme, mixture)
   total <- drop(search$totals %*% weight)
   unit <- candidate_units(search$totals)
   price <- search$price
@@ -65,13 +60,20 @@ solve_by_candidates <- function(programme) {
     slope <- choose_moves(programme, price)$cap_price
     replace(slope, slope * unit[2] < 1e-9 * unit[1], 0)
   }
-  # A candidate is best at its own prices and at the last, and so at all between.
-  # Next to the last, its own do no more than break ties.
-  away <- mixture$prices - price
-  distance <- max(colSums(abs(away) * unit[-1]) / unit[1], 1e-6)
-  mixture$prices <- pmax(price + away * 1e-6 / distance, 0)
+  mixed <- which(weight > 0)
+  prices <- vapply(mixed, FUN.VALUE = price, function(k) {
+    # A candidate is best at its own prices and at the last, and so between them.
+    # Next to the last, its own only break ties, which suits new patients. But
+    # rounding may break a tie there in another way.
+    away <- search$prices[, k] - price
+    near <- price + away * min(1, 1e-3 * unit[1] / sum(abs(away) * unit[-1]))
+    total <- choose_moves(programme, pmax(near, 0), FALSE)$total
+    same <- abs(total - search$totals[, k]) <= 1e-13 * unit
+    if (all(same)) pmax(near, 0) else search$prices[, k]
+  })
+  mixture <- list(prices = matrix(prices, length(price)), weight = weight[mixed])
   list(
-    prob = prob, gain = total[1], used = total[-1],
+    prob = mixed_moves(programme, mixture), gain = total[1], used = total[-1],
     price = price, cap_price = cap_price, mixture = mixture,
     solved = search$ceiling - total[1] <= 1e-8 * unit[1]
   )
@@ -98,22 +100,30 @@ mixed_moves <- function(programme, mixture) {
 #' @noRd
 search_prices <- function(programme, gap = 1e-11) {
   bound <- programme$bound
-  prices <- matrix(0, length(bound))
-  totals <- cbind(choose_moves(programme, prices[, 1], FALSE)$total)
+  prices <- totals <- NULL
+  price <- tried <- centre <- numeric(length(bound))
+  ceiling <- Inf
   for (round in seq_len(500 + 200 * length(bound))) {
-    price <- price_candidates(totals, bound)
-    total <- choose_moves(programme, price, FALSE)$total
-    worth <- c(1, -price) %*% cbind(total, totals, 0)
-    if (worth[1] - max(worth[-1]) <= gap * totals[1, 1]) {
-      break
+    total <- choose_moves(programme, tried, moves = FALSE)$total
+    most <- sum(c(1, -tried) * total) + sum((tried * bound)[tried > 0])
+    if (most < ceiling) {
+      ceiling <- most
+      centre <- tried
     }
-    prices <- cbind(prices, price, deparse.level = 0)
-    totals <- cbind(totals, total, deparse.level = 0)
+    worth <- c(1, -price) %*% cbind(total, totals, 0)
+    if (round == 1 || worth[1] - max(worth[-1]) > gap * totals[1, 1]) {
+      prices <- cbind(prices, tried, deparse.level = 0)
+      totals <- cbind(totals, total, deparse.level = 0)
+      price <- price_candidates(totals, bound)
+      # The small programme's prices swing widely, so go only part of the way.
+      tried <- centre + (price - centre) / 4
+    } else if (identical(tried, price)) {
+      break
+    } else {
+      tried <- price
+    }
   }
-  list(
-    prices = prices, totals = totals, price = price,
-    ceiling = worth[1] + sum((price * bound)[price > 0])
-  )
+  list(prices = prices, totals = totals, price = price, ceiling = ceiling)
 }
 
 #' Rough prices, from a sample of one in twenty blocks or sources

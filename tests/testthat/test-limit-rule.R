@@ -64,3 +64,16 @@ test_that("patients on an arm that nobody had keep their group's limit", {
   arms <- predict(policy, data.frame(group = "1", arm = c("a", "c")))
   expect_equal(unname(arms), rbind(c(0.7, 0.3, 0), c(0, 0.2, 0.8)))
 })
+
+test_that("patients of a few kinds, whose moves tie, get them again too", {
+  skip_if_not_installed("lpSolve")
+  withr::local_seed(1)
+  limit <- limit_share(c(b = 0.05, c = 0.02, d = 0.02, e = 0.01, f = 0.01))
+  for (run in 1:5) {
+    rates <- random_rates(5, 6)[sample(5, 100, replace = TRUE), ]
+    rownames(rates) <- NULL
+    laws <- marginals_binary(rates)
+    policy <- harm_policy(harm_priority(laws), 0.05, "a", limits = limit)
+    expect_within(unname(predict(policy, laws)), unname(predict(policy)), 1e-9)
+  }
+})

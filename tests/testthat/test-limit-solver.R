@@ -61,3 +61,13 @@ test_that("a programme without moves, or without gain, moves nobody", {
   programme$gain <- -abs(programme$gain)
   expect_true(all(solve_programme(programme)$prob == 0))
 })
+
+test_that("many limits need few candidates", {
+  skip_without_solvers()
+  withr::local_seed(5)
+  programme <- random_programme(100, 20, capped = FALSE)
+  programme$bound[] <- 0.05
+  search <- search_prices(programme)
+  expect_lt(ncol(search$totals), 400)
+  expect_within(search$ceiling, programme_by_glpk(programme), 1e-8)
+})

@@ -1,0 +1,197 @@
+# S(t) = exp(-H(t) exp(eta)) is the link "loglog" of -eta, with cuts at log H.
+
+# With more event times than this, the laws take `grid_points` of them.
+most_event_times <- 1000
+
+#' @rdname model_laws
+#' @export
+model_laws.coxph <- function(model, newdata, ..., horizon = NULL, vcov = NULL) {
+  check_survival(model, "coxph")
+  fitted_laws(read_coxph(model, newdata, horizon, vcov), newdata, ...)
+}
+
+#' @param model A fit of class `coxph`, from survival.
+#' @param data A data frame.
+#' @param horizon,vcov Any objects, as the user gave them.
+#' @noRd
+read_coxph <- function(model, data, horizon, vcov = NULL) {
+  horizon <- read_horizon(horizon)
+  attr(model$terms, "intercept") <- 1L
+  rows <- NULL
+  frame <- training_frame(model, data, function(frame) {
+    rows <<- cox_rows(model, frame)
+    gap <- rows$eta - model$linear.predictors
+    diff(range(gap)) < 1e-6 &&
+      same_values(model$residuals, rows$event - rows$expected, 1e-6)
+  }, names(model$residuals))
+  times <- cox_times(rows, horizon)
+  family <- family_survival(
+    model_response(model$terms, frame[[1]]), times$kept, horizon
+  )
+  slopes <- replace(rows$slopes, is.na(rows$slopes), 0)
+  layers <- lapply(rows$steps, function(steps) {
+    # Holding the hazard at its mean until the next point keeps the mean time.
+    hazard <- cumulate(steps$hazard, steps$time, times$all)
+    span <- diff(c(times$all, horizon))
+    mean <- rowsum(hazard * span, times$point) / rowsum(span, times$point)
+    list(
+      coefficients = -unname(slopes),
+      cuts = pmax(log(c(mean)), -1e4) - rows$centre
+    )
+  })
+  estimates <- rows$slopes[names(model$coefficients)]
+  free <- match(names(estimates), colnames(rows$x))
+  covariance <- function(vcov, default) {
+    full <- diag(0, length(slopes))
+    if (length(free) > 0) {
+      full[free, free] <- model_covariance(model, vcov, estimates, default)
+    }
+    full
+  }
+  given <- covariance(vcov, model$var)
+  if (!is.null(model$call[["cluster"]])) {
+    raise_note("clusters", paste(
+      "The coefficients' draws allow for clusters, but those of the baseline",
+      "hazard do not."
+    ))
+  }
+  survival_fitted(
+    model, frame, rows, family, "loglog", layers,
+    function(draws) draw_cox(draws, rows, family, layers, given),
+    covariance(NULL, model$naive.var %||% model$var)
+  )
+}
+
+#' `survival_rows()`, with `eta` less its mean `centre`, each stratum's `steps`,
+#' and each row's `expected` number of events
+#' @param model,frame As in `survival_rows()`.
+#' @noRd
+cox_rows <- function(model, frame) {
+  rows <- survival_rows(model, frame)
+  eta <- c(rows$x %*% replace(rows$slopes, is.na(rows$slopes), 0)) +
+    (stats::model.offset(frame) %||% 0)
+  rows$centre <- mean(eta)
+  rows$eta <- eta - rows$centre
+  rows$free <- which(!is.na(rows$slopes))
+  rows$expected <- exp(rows$eta)
+  for (at in split(seq_along(eta), rows$stratum)) {
+    steps <- hazard_steps(rows, at, model$method == "efron")
+    time <- rows$time[at]
+    spared <- rowsum(steps$spared, steps$time)[match(time, unique(steps$time))]
+    rows$expected[at] <- rows$expected[at] * (
+      cumulate(steps$hazard, steps$time, time) - ifelse(rows$event[at], spared, 0)
+    )
+    rows$steps <- c(rows$steps, list(steps))
+  }
+  rows
+}
+
+#' The steps of one stratum's baseline hazard, one for each event
+#'
+#' Under Efron's rule, tied events leave the risk set in equal parts.
+#' @param rows A list from `survival_rows()`, with `eta` and `free`.
+#' @param at An integer vector, the stratum's rows.
+#' @param efron A flag.
+#' @return A list of `time`, `hazard` and `weight`; `spared`, the part of the
+#'   hazard that the tied patients miss; and `mean`, the covariates' over the
+#'   risk set.
+#' @noRd
+hazard_steps <- function(rows, at, efron) {
+  times <- sort(unique(rows$time[at]), decreasing = TRUE)
+  when <- match(rows$time[at], times)
+  event <- rows$event[at]
+  weight <- rows$weight[at]
+  risk <- weight * exp(rows$eta[at]) *
+    cbind(1, rows$x[at, rows$free, drop = FALSE])
+  at_risk <- matrix(apply(rowsum(risk, when), 2, cumsum), length(times))
+  events <- tabulate(when[event], length(times))
+  k <- rev(rep(seq_along(times), events))
+  gone <- efron * (rev(sequence(events)) - 1) / events[k]
+  sums <- take_rows(at_risk, k) - gone * take_rows(rowsum(risk * event, when), k)
+  weight <- rowsum(weight * event, when)[k] / events[k]
+  hazard <- unname(weight / sums[, 1])
+  list(
+    time = times[k], hazard = hazard, weight = weight, spared = gone * hazard,
+    mean = sums[, -1, drop = FALSE] / sums[, 1]
+  )
+}
+
+#' The sum of the steps up to each of some times
+#' @param steps,times Numeric vectors: the steps, and their rising times.
+#' @param at A numeric vector of times.
+#' @noRd
+cumulate <- function(steps, times, at) {
+  c(0, cumsum(steps))[findInterval(at, times) + 1]
+}
+
+#' The event times before a horizon that every stratum reaches
+#' @param rows A list from `survival_rows()`.
+#' @param horizon A number.
+#' @return A list of `all` of them, those `kept` as points, and the `point` at
+#'   or before each.
+#' @noRd
+cox_times <- function(rows, horizon) {
+  sorted <- order(rows$stratum, rows$time, !rows$event)
+  last <- sorted[cumsum(tabulate(rows$stratum))]
+  largest <- min(rows$time[last][!rows$event[last]], max(rows$time))
+  if (horizon > largest * (1 + 1e-8)) {
+    raise_error("horizon", c(
+      paste0(
+        "The horizon {horizon} is past the follow-up",
+        if (length(last) > 1) " of a stratum", "."
+      ),
+      i = "The largest horizon allowed is {value_text(largest)}."
+    ))
+  }
+  all <- sort(unique(rows$time[rows$event & rows$time < horizon]))
+  if (length(all) == 0) {
+    raise_error("horizon", "No event comes before the horizon, {horizon}.")
+  }
+  many <- length(all) > most_event_times
+  kept <- if (many) all[spread_evenly(length(all), grid_points)] else all
+  list(all = all, kept = kept, point = findInterval(all, kept))
+}
+
+#' Draw a Cox model's coefficients, and given those its baseline hazards
+#'
+#' The hazard between two knots is gamma, with the variance of its estimate, and
+#' its logarithm falls with the coefficients by the mean covariates at risk. To
+#' first order that is the variance which `survival::survfit()` reports.
+#' @param draws,covariance As in `draw_coefficients()`.
+#' @param rows A list from `cox_rows()`.
+#' @param family,layers As in `survival_fitted()`.
+#' @noRd
+draw_cox <- function(draws, rows, family, layers, covariance) {
+  slopes <- -layers[[1]]$coefficients
+  sample <- draw_coefficients(draws, slopes, covariance)
+  if (is.character(sample)) {
+    return(sample)
+  }
+  draws <- sample$draws
+  knots <- family$knots
+  check_entries(draws * length(knots) * length(layers), "Ask for fewer draws.")
+  shift <- sweep(sample$coefficients, 2, slopes)[, rows$free, drop = FALSE]
+  # Whole weights count patients, and others say how many one stands for.
+  counted <- all(rows$weight == round(rows$weight))
+  sample$layers <- Map(rows$steps, layers, f = function(steps, layer) {
+    stretch <- 1 + findInterval(steps$time, family$values[knots], left.open = TRUE)
+    ratio <- matrix(1, draws, length(knots))
+    drawn <- estimate <- 0
+    for (j in seq_along(knots)) {
+      step <- steps$hazard[stretch == j]
+      if (length(step) > 0) {
+        events <- if (counted) steps$weight[stretch == j] else 1
+        shape <- sum(step)^2 / sum(step^2 / events)
+        mean <- colSums(take_rows(steps$mean, stretch == j) * step) / sum(step)
+        drawn <- drawn + sum(step) * stats::rgamma(draws, shape, shape) *
+          exp(-c(shift %*% mean))
+        estimate <- estimate + sum(step)
+      }
+      ratio[, j] <- if (estimate > 0) drawn / estimate else 1
+    }
+    list(cuts = log(ratio) + rep(layer$cuts[knots], each = draws))
+  })
+  sample$coefficients <- -sample$coefficients
+  sample$text <- paste(sample$text, "and gamma draws of its baseline hazard")
+  sample
+}

@@ -1,0 +1,172 @@
+# What Cox and parametric survival models share. Both give the chance of
+# outliving each time as an ordinal model does, with parameters of their own in
+# each stratum.
+
+#' Refuse a horizon that is absent, or that is no positive number
+#' @param horizon Any object, as the user gave it.
+#' @noRd
+read_horizon <- function(horizon) {
+  if (is.null(horizon)) {
+    raise_error("horizon", c(
+      "A time to an event needs a {.arg horizon}, up to which time is counted.",
+      i = "Choose one that matters to patients, in the units of the times."
+    ))
+  }
+  outcome_survival(horizon)$settings$horizon
+}
+
+#' Refuse, by name, the survival models whose laws are not reproduced here
+#' @param model A fit of class `coxph` or `survreg`.
+#' @param known A string, its class.
+#' @noRd
+check_survival <- function(model, known) {
+  check_installed("survival", "Reading a survival model")
+  specials <- attr(model$terms, "specials")
+  calls <- all.names(attr(model$terms, "variables"))
+  has <- c(
+    "a frailty" = any(startsWith(calls, "frailty")),
+    "a penalised term" = inherits(model, c("coxph.penal", "survreg.penal")),
+    "a time-varying effect, tt()" = !is.null(specials$tt),
+    "several states or competing events" = inherits(model, "coxphms"),
+    "matched sets, as in clogit()" = inherits(model, "clogit"),
+    "time-varying covariates or delayed entry, Surv(start, stop, event)" =
+      identical(attr(model[["y"]], "type"), "counting"),
+    "left or interval censoring" =
+      !identical(attr(model[["y"]], "type") %||% "right", "right")
+  )
+  if (any(has)) {
+    refuse_model("It has {names(which(has))[1]}.")
+  }
+  check_class(model, c(known, "coxph.null"))
+}
+
+#' The rows of a survival model, as its reader needs them
+#' @param model A fit of class `coxph` or `survreg`.
+#' @param frame A model frame.
+#' @return A list of `time`, `event`, `weight` and `stratum` over rows; `x`,
+#'   their design, with columns for the strata too; and `slopes` over those
+#'   columns, `NA` where none was fitted.
+#' @noRd
+survival_rows <- function(model, frame) {
+  y <- model[["y"]] %||% survival::aeqSurv(frame[[1]])
+  stopifnot(attr(y, "type") == "right", nrow(y) == nrow(frame))
+  x <- stats::model.matrix(model$terms, frame, model$contrasts)
+  stopifnot(all(names(model$coefficients) %in% colnames(x)))
+  strata <- frame[attr(model$terms, "specials")$strata]
+  list(
+    time = unname(y[, 1]), event = unname(y[, 2]) == 1,
+    weight = model[["weights"]] %||% rep(1, nrow(y)),
+    stratum = if (length(strata) == 0) {
+      rep(1L, nrow(y))
+    } else {
+      as.integer(survival::strata(strata))
+    },
+    x = x, slopes = c(model$coefficients, numeric())[colnames(x)]
+  )
+}
+
+#' A survival model, as `new_fitted()` describes it
+#' @param model,frame As in `survival_rows()`.
+#' @param rows A list from `survival_rows()`.
+#' @param family A list from `family_survival()`.
+#' @param link A string, a name in `inverse_links`.
+#' @param layers A list with each stratum's `coefficients` and `cuts`.
+#' @param draw A function of `draws` that gives a list, as from
+#'   `sample_parameters()`, with `layers` that hold those at the knots.
+#' @param covariance A numeric matrix over the design's columns: the model's own
+#'   covariance of the linear predictor's coefficients.
+#' @noRd
+survival_fitted <- function(model, frame, rows, family, link, layers, draw,
+                            covariance) {
+  x <- rows$x
+  design <- new_design(model$terms, attr(x, "contrasts"), NULL)
+  if (anyNA(model$coefficients)) {
+    design$aliasing <- find_aliasing(qr(x))
+    if (sum(is.na(model$coefficients)) > NCOL(design$aliasing$basis) ||
+      is.null(design$aliasing)) {
+      refuse_model("It has a coefficient that its events leave unknown.")
+    }
+  }
+  # strata() pads its labels to the widest among the rows at hand.
+  terms <- model$terms
+  strata <- attr(terms, "specials")$strata
+  unpad <- function(code) call("gsub", " +(,|$)", "\\1", code)
+  for (k in strata) {
+    attr(terms, "predvars")[[k + 1]] <- unpad(attr(terms, "predvars")[[k + 1]])
+    levels(frame[[k]]) <- eval(unpad(levels(frame[[k]])))
+  }
+  first <- match(seq_along(layers), rows$stratum)
+  predictor <- matrix_predictor(
+    model, family, design, rows$slopes, link,
+    class = "harm_strata", layers = layers, strata = names(frame)[strata],
+    keys = stratum_keys(frame[first, strata, drop = FALSE])
+  )
+  centred <- sweep(x, 2, colMeans(x))
+  runaway <- any(rowSums((centred %*% covariance) * centred) > 100)
+  if (runaway) {
+    raise_note(
+      "separated", "A coefficient may be infinite, as when an arm has no event.",
+      "Such a law can claim that no one is harmed. Try fewer terms."
+    )
+  }
+  new_fitted(
+    model, predictor, frame,
+    function(draws, ...) {
+      if (runaway) "a coefficient may be infinite" else draw(draws)
+    },
+    terms, lapply(Filter(is.factor, frame), levels),
+    weights = new_count(model$call[["weights"]], model[["weights"]])
+  )
+}
+
+#' @param strata A data frame of factors, perhaps without columns.
+#' @noRd
+stratum_keys <- function(strata) {
+  do.call(paste, c(list(character(nrow(strata))), lapply(strata, as.integer)))
+}
+
+#' The rows of each stratum, with a plain matrix predictor for them
+#' @param predictor,columns As in `predict_block()`.
+#' @noRd
+split_strata <- function(predictor, columns) {
+  frame <- recipe_frame(predictor$recipe, columns)
+  stratum <- match(stratum_keys(frame[predictor$strata]), predictor$keys)
+  class(predictor) <- "harm_matrix"
+  lapply(split(seq_along(stratum), stratum), function(rows) {
+    k <- stratum[rows[1]]
+    predictor[c("coefficients", "cuts")] <- predictor$layers[[k]]
+    list(
+      k = k, rows = rows, predictor = predictor,
+      columns = new_table(lapply(columns, take_rows, rows), length(rows))
+    )
+  })
+}
+
+#' @export
+predict_block.harm_strata <- function(predictor, columns, unsettled = NULL) {
+  value <- matrix(0, predictor$family$width, nrow(columns))
+  # A crossing of strata that the model never saw has no prediction.
+  aliased <- rep(TRUE, nrow(columns))
+  for (stratum in split_strata(predictor, columns)) {
+    laws <- predict_block(stratum$predictor, stratum$columns)
+    value[, stratum$rows] <- laws$value
+    aliased[stratum$rows] <- laws$flags$aliased
+  }
+  list(value = value, flags = list(aliased = aliased))
+}
+
+#' @export
+sum_block.harm_strata <- function(predictor, columns, sample, share, cell) {
+  total <- matrix(0, sample$draws * predictor$family$parts, max(cell))
+  for (stratum in split_strata(predictor, columns)) {
+    layer <- sample$layers[[stratum$k]]
+    sample[names(layer)] <- layer
+    rows <- stratum$rows
+    touched <- unique(cell[rows])
+    total[, touched] <- total[, touched] + sum_block(
+      stratum$predictor, stratum$columns, sample, share[rows],
+      match(cell[rows], touched)
+    )
+  }
+  total
+}

@@ -139,7 +139,7 @@ sample_bayesian <- function(draws, predictor, patient, ...) {
   }
   which <- spread_evenly(held, draws %||% held)
   list(
-    draws = length(which), which = which,
+    draws = length(which), which = which, chain = TRUE,
     text = "the model's own posterior draws"
   )
 }

@@ -100,6 +100,9 @@ law_problem <- function(family, drawn) {
 #' @param bins A whole number.
 #' @noRd
 sum_within <- function(x, bin, bins) {
+  if (length(bin) == bins && !is.unsorted(bin, strictly = TRUE)) {
+    return(x)
+  }
   total <- numeric(bins)
   total[unique(bin)] <- rowsum(x, bin, reorder = FALSE)
   total

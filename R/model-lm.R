@@ -70,11 +70,11 @@ read_binomial <- function(model, frame, predictor, vcov) {
     predictor$family$response$counted <- TRUE
   }
   given <- if (!is.null(vcov)) model_covariance(model, vcov)
+  covariance <- model_covariance(model)
   plain <- class(model)[1] == "glm" && model$family$family == "binomial"
   sampler <- function(draws, separated, ...) {
     if (!separated) {
-      covariance <- given %||% model_covariance(model)
-      draw_coefficients(draws, predictor$coefficients, covariance)
+      draw_coefficients(draws, predictor$coefficients, given %||% covariance)
     } else if (plain && is.null(vcov) && !is.null(frame)) {
       draw_augmented(draws, model, design_matrix(predictor$design, frame))
     } else {
@@ -89,7 +89,7 @@ read_binomial <- function(model, frame, predictor, vcov) {
     ) {
       model$prior.weights / pmax(trials$values %||% 1, 1)
     }),
-    unsettled = binomial_separation(model, predictor$link)
+    unsettled = binomial_separation(model, predictor$link, covariance)
   )
 }
 

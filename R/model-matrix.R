@@ -48,11 +48,29 @@ predict_block.harm_matrix <- function(predictor, columns, unsettled = NULL) {
 sum_block.harm_matrix <- function(predictor, columns, sample, share, cell) {
   design <- block_design(predictor, columns)
   linear <- predictor$family$moments && predictor$link == "identity"
-  if (linear && length(cell) > 8 * max(cell)) {
+  logistic <- predictor$link == "logit" && is.null(sample$cuts) &&
+    !predictor$family$moments
+  each <- length(cell) / max(cell)
+  if (linear && each > 8) {
     sum_linear(design, sample, share, cell)
+  } else if (logistic && each > 1000 && each * sample$draws > 5e5) {
+    sum_logistic(design, predictor, sample, share, cell)
   } else {
     sum_linked(design, predictor, sample, share, cell)
   }
+}
+
+#' Sum each cell by a series where that pays
+#' @inheritParams sum_linked
+#' @noRd
+sum_logistic <- function(design, predictor, sample, share, cell) {
+  unlist(use.names = FALSE, lapply(split(seq_along(cell), cell), function(rows) {
+    if (length(rows) < length(cell)) {
+      design <- lapply(design, take_rows, rows)
+    }
+    sum_series(design$x, design$offset, share[rows], sample$coefficients) %||%
+      sum_linked(design, predictor, sample, share[rows], rep(1L, length(rows)))
+  }))
 }
 
 #' Push every draw through the link, once for each distinct row of a design

@@ -115,7 +115,7 @@ ask_outside <- function(predictor, columns, sample = NULL) {
 sample_outside <- function(draws, predictor, patient, ...) {
   sample <- list(
     asked = draws %||% default_draws, seed = sample.int(1e9, 1), random = TRUE,
-    text = "draws from the model's model_laws() method"
+    chain = TRUE, text = "draws from the model's model_laws() method"
   )
   drawn <- if (predictor$family$parts > 0) {
     ask_outside(predictor, patient, sample)

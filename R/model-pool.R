@@ -17,7 +17,7 @@ pooled_marginals <- function(fitted, predictor, patients, request) {
   posterior <- if (sample$draws > 0) {
     sample$centre <- mean(predictions$value[1, ])
     averages <- average_draws(predictor, patients, pool, slots, sample)
-    cell_source(family, averages, law, sample$sd)
+    cell_source(family, averages, law, sample)
   }
   outcome <- predictor$outcome
   if (law$kind == "discrete" && outcome$type == "normal") {

@@ -38,7 +38,7 @@ predict_profiles <- function(predictor, patients, unsettled = NULL,
       } else {
         group <- pool$group[block]
         at <- (unique(group) - 1L) * arms + arm
-        shares <- t(matrix(laws$value, width)) * pool$share[block]
+        shares <- pool$share[block] * matrix(laws$value, ncol = width, byrow = TRUE)
         value[, at] <- value[, at] + t(rowsum(shares, group, reorder = FALSE))
       }
       for (flag in names(Filter(any, laws$flags))) {
@@ -62,7 +62,7 @@ predict_profiles <- function(predictor, patients, unsettled = NULL,
 average_draws <- function(predictor, patients, pool, cells, sample) {
   family <- predictor$family
   height <- sample$draws * family$parts
-  size <- min(2e6 / predictor$span, 2e7 / height)
+  size <- min(2e6 / predictor$span, 1e8 / height)
   check_size(
     height * length(cells$arm), "entries", "stored draws", "Ask for fewer draws."
   )

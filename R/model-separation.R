@@ -1,18 +1,18 @@
 #' A test for separation in a binomial fit, or `NULL` if there can be none
 #' @param model A binomial `glm` or `gam`.
 #' @param link A string, a name in `inverse_links`.
+#' @param covariance A numeric matrix, the model's own.
 #' @return A function, as from `separation_test()`.
 #' @noRd
-binomial_separation <- function(model, link) {
+binomial_separation <- function(model, link, covariance) {
   is_extreme <- function(chance) abs(chance - 0.5) > 0.48
   if (!any(is_extreme(model$fitted.values))) {
     return(NULL)
   }
   # A perfect fit has no dispersion, which would hide its standard errors.
-  covariance <- if (model$deviance < 1e-3) {
-    model_covariance(model, default = stats::vcov(model, dispersion = 1))
-  } else {
-    model_covariance(model)
+  if (model$deviance < 1e-3) {
+    unscaled <- stats::vcov(model, dispersion = 1)
+    covariance <- model_covariance(model, default = unscaled)
   }
   is_wide <- separation_test(covariance, link)
   used <- model$weights > 0
@@ -25,7 +25,8 @@ binomial_separation <- function(model, link) {
   step[is.na(step)] <- 0
   function(x, eta) {
     running <- abs(drop(x %*% step)) > 0.05
-    is_wide(x, eta) | running & is_extreme(inverse_links[[link]](eta))
+    running[running] <- is_extreme(inverse_links[[link]](eta[running]))
+    is_wide(x, eta) | running
   }
 }
 
@@ -45,6 +46,11 @@ separation_test <- function(covariance, link, cuts = NULL) {
   inverse <- inverse_links[[if (link == "cauchit") "logit" else link]]
   function(x, eta) {
     slopes <- seq_len(ncol(x))
+    # In most fits not even perfect correlation would make an interval wide.
+    sd <- sqrt(abs(diag(covariance)))
+    if (isTRUE(max(abs(x) %*% sd[slopes]) + max(0, sd[-slopes]) < 5)) {
+      return(logical(nrow(x)))
+    }
     spread <- x %*% covariance[slopes, , drop = FALSE]
     variance <- rowSums(spread[, slopes, drop = FALSE] * x)
     if (!is.null(cuts)) {

@@ -19,14 +19,26 @@ finish_marginals <- function(marginals, family, sample, request) {
 #' The source of draws for cells that average over patients
 #'
 #' Their parameters' draws would need every patient's covariates beside them.
-#' @param family,averages,law,sd As in `drawn_laws()`.
+#' @param family,averages,law As in `drawn_laws()`.
+#' @param sample A list from `sample_parameters()`.
 #' @noRd
-cell_source <- function(family, averages, law, sd) {
+cell_source <- function(family, averages, law, sample) {
   if (!family$moments && family$parts < family$width - 1) {
     fields <- list(family = family, averages = averages)
     return(new_draw_source("harm_averages", fields, ncol(averages[[1]])))
   }
-  do.call(posterior_stored, drawn_laws(family, averages, law, sd))
+  store_draws(drawn_laws(family, averages, law, sample[["sd"]]), sample)
+}
+
+#' @param drawn A list from `drawn_laws()`.
+#' @param sample A list from `sample_parameters()`, whose `chain` says if its
+#'   draws may come from a Markov chain.
+#' @noRd
+store_draws <- function(drawn, sample) {
+  if (isTRUE(sample$chain)) {
+    drawn$effective <- effective_size(drawn[[1]])
+  }
+  do.call(posterior_stored, drawn)
 }
 
 #' @export
@@ -51,8 +63,7 @@ patient_source <- function(predictor, patients, cells, law, sample) {
   if (inherits(predictor, "harm_matrix") && utils::object.size(fields) < stored) {
     return(new_draw_source("harm_parameters", fields, sample$draws))
   }
-  drawn <- patient_draws(predictor, patients, cells, law, sample)
-  do.call(posterior_stored, drawn)
+  store_draws(patient_draws(predictor, patients, cells, law, sample), sample)
 }
 
 #' @export
@@ -80,5 +91,5 @@ patient_draws <- function(predictor, patients, cells, law, sample) {
     predictor, patients, pool, lapply(cells, `[`, distinct$first), sample
   )
   averages <- lapply(averages, take_rows, distinct$id)
-  drawn_laws(predictor$family, averages, law, sample$sd)
+  drawn_laws(predictor$family, averages, law, sample[["sd"]])
 }

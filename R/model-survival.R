@@ -38,6 +38,10 @@ check_survival <- function(model, known) {
     refuse_model("It has {names(which(has))[1]}.")
   }
   check_class(model, c(known, "coxph.null"))
+  response <- model$terms[[2]]
+  if (rlang::is_call(response, "Surv", 2)) {
+    warn_censoring_flag(vapply(as.list(response)[-1], frame_name, ""))
+  }
 }
 
 #' The rows of a survival model, as its reader needs them

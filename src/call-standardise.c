@@ -1,4 +1,5 @@
 #include "call.h"
+#include "standardise-series.h"
 #include "standardise.h"
 
 #include <float.h>
@@ -47,6 +48,28 @@ SEXP call_standardise(SEXP request, SEXP settings) {
   SEXP sum = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)(each * cells)));
   memset(REAL(sum), 0, each * cells * sizeof(double));
   hp_standardise(&host, &design, &model, REAL(sum));
+  UNPROTECT(1);
+  return sum;
+}
+
+SEXP call_sum_series(SEXP request, SEXP settings) {
+  const hp_host host = call_host(settings);
+  const size_t rows = read_size(request, "rows", 1);
+  const size_t columns = read_size(request, "columns", 0);
+  const size_t draws = read_size(request, "draws", 1);
+  const hp_series series = {
+      .rows = rows,
+      .draws = draws,
+      .columns = columns,
+      .degree = (int)call_number(request, "degree", 1, HP_MOST_DEGREE),
+      .chance = call_doubles(request, "chance", (R_xlen_t)rows, 0, 1),
+      .share = read_finite(request, "share", rows),
+      .u = read_finite(request, "u", rows * columns),
+      .z = read_finite(request, "z", draws * columns)};
+  call_require(hp_series_terms(columns, series.degree) <= 1e6, "degree");
+
+  SEXP sum = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)draws));
+  hp_sum_series(&host, &series, REAL(sum));
   UNPROTECT(1);
   return sum;
 }

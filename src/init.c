@@ -34,6 +34,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(route, 3),
     ROUTINE(slopes, 1),
     ROUTINE(standardise, 2),
+    ROUTINE(sum_series, 2),
     ROUTINE(tally, 3),
     ROUTINE(uniforms, 1),
     /* clang-format on */

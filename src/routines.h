@@ -29,6 +29,7 @@ SEXP call_recover(SEXP problem, SEXP request, SEXP host);
 SEXP call_route(SEXP problem, SEXP request, SEXP host);
 SEXP call_slopes(SEXP request);
 SEXP call_standardise(SEXP request, SEXP settings);
+SEXP call_sum_series(SEXP request, SEXP settings);
 SEXP call_tally(SEXP problem, SEXP request, SEXP host);
 SEXP call_uniforms(SEXP request);
 

@@ -153,8 +153,7 @@ bayesian_draws <- function(predictor, columns) {
   }
   # The expected outcome of several trials is a count. Ask for that of one,
   # unless their number is a covariate too.
-  covariates <- if (length(predictor$recipe$variables) > 0) names(columns)
-  columns[setdiff(all.vars(predictor$trials), covariates)] <- 1
+  columns[setdiff(all.vars(predictor$trials), names(columns))] <- 1
   expected <- expected_draws(predictor, columns)
   rows <- nrow(columns)
   if (!is.numeric(expected) || !isTRUE(ncol(expected) == rows)) {
@@ -226,7 +225,7 @@ detach_bayesian <- function(predictor, about) {
   })
   model <- strip_model(
     model, predictor$arms$name,
-    c(about$kept, all.vars(about$formula), recipe$columns),
+    c(all.vars(about$formula), recipe$columns),
     unlist(recipe$levels)
   )
   predictor$fit <- replace_environments(model, kept, callers_test(home))

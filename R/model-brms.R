@@ -35,7 +35,7 @@ brms_terms <- function(model) {
     about$response$y <- factor(y)
   }
   check_brms_terms(attr(frame, "terms"), frame, environment(about$formula))
-  c(about, list(kept = names(frame)))
+  about
 }
 
 #' Refuse terms that brms would compute afresh on each block of rows

@@ -43,7 +43,8 @@ strip_model <- function(model, arm, used, levels = NULL) {
   model <- rewrite_parts(model, function(x) {
     if (is.data.frame(x) && arm %in% names(x)) {
       ids <<- c(ids, Filter(is.character, list(attr(x, "row.names"))))
-      x[setdiff(names(x), used)] <- NULL
+      # A model frame has only what the model used.
+      x[if (is.null(attr(x, "terms"))) setdiff(names(x), used)] <- NULL
       rownames(x) <- NULL
     }
     x

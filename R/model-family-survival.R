@@ -9,14 +9,24 @@ survival_knots <- 32
 #' @noRd
 family_survival <- function(response, times, horizon) {
   knots <- unique(ceiling(length(times) * 1:survival_knots / survival_knots))
-  time <- if (is.call(response$term)) response$term[[2]] else response$term
   family <- family_discrete(
     response, c(times, horizon),
     sprintf("time to the event up to %.7g", horizon),
-    time_unit(frame_name(time), response$name), outcome_survival(horizon),
-    parts = length(knots), knots = knots, type = "survival"
+    name_time_unit(response$term), outcome_survival(horizon),
+    parts = length(knots), knots = knots, expands = TRUE, type = "survival"
   )
   structure(family, class = c("harm_survival_family", class(family)))
+}
+
+#' @param term An expression: `Surv(time, event)`, or a column that holds one.
+#' @noRd
+name_time_unit <- function(term) {
+  if (!rlang::is_call(term, "Surv") || !is.symbol(term[[2]])) {
+    return("units of time")
+  }
+  name <- as.character(term[[2]])
+  unit <- intersect(time_units$unit, strsplit(plain_words(name), " ")[[1]])
+  if (length(unit) == 1) unit else paste("units of", name)
 }
 
 #' @export

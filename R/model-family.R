@@ -13,7 +13,8 @@
 #' @param averaged A flag: is the value of a mixture the average of the values?
 #'   If not, the family needs a method for `mix_laws()`.
 #' @param type A string, as in `new_outcome_text()`.
-#' @param ... What else its methods need.
+#' @param ... What else its methods need; and `expands = TRUE` if drawn laws are
+#'   so much larger than their averages that they should be made on demand.
 #' @noRd
 new_family <- function(kind, response, text, unit, outcome, width = 1,
                        parts = 1, moments = FALSE, averaged = TRUE, type = kind,
@@ -85,6 +86,29 @@ drawn_laws <- function(family, averages, law, sd) {
 #' @noRd
 drawn_parts <- function(family, drawn, centre) {
   UseMethod("drawn_parts")
+}
+
+#' Laws as `model_laws()` returns them
+#' @param family,value As in `cell_laws()`.
+#' @param law A list from that.
+#' @param drawn A list from `drawn_laws()`, or `NULL`.
+#' @noRd
+tabulate_laws <- function(family, value, law, drawn) {
+  UseMethod("tabulate_laws")
+}
+
+#' @export
+tabulate_laws.default <- function(family, value, law, drawn) {
+  laws <- list(type = family$kind, laws = t(value))
+  laws$values <- family[["values"]]
+  if (!is.null(drawn)) {
+    # Normal laws come as two matrices, and the others as one.
+    draws <- ncol(drawn[[1]])
+    size <- c(family$width / length(drawn), ncol(value), draws, length(drawn))
+    drawn <- aperm(array(unlist(drawn), size), c(2, 1, 4, 3))
+    laws$draws <- array(drawn, c(dim(laws$laws), draws))
+  }
+  laws
 }
 
 #' What is wrong with some laws, in words to follow "Its predictions", or `NULL`

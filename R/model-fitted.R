@@ -8,7 +8,7 @@
 #'   there are no draws.
 #' @param terms A terms object with every variable of the model, or `NULL`.
 #' @param levels A named list: the levels of each factor in `terms`.
-#' @param call A call or list with any `offset` and `subset` expressions.
+#' @param call A call or list with any `offset`, `subset` and `cluster`.
 #' @param trials,weights Lists from `new_count()`, or `NULL`: how many patients
 #'   a row stands for.
 #' @param sampled A flag: do even whole weights leave the counts alone?
@@ -23,7 +23,7 @@ new_fitted <- function(model, predictor, frame, sampler, terms = model$terms,
   list(
     predictor = predictor, frame = frame, sampler = sampler, terms = terms,
     levels = levels, offset = call[["offset"]], subset = call[["subset"]],
-    trials = trials, weights = weights, sampled = sampled,
+    cluster = call[["cluster"]], trials = trials, weights = weights, sampled = sampled,
     unsettled = unsettled, data = data, detach = detach
   )
 }

@@ -67,7 +67,7 @@ read_binomial <- function(model, frame, predictor, vcov) {
     predictor$family$response$term <- if (is.language(weights)) {
       bquote(cbind(round(.(weights) * .(share)), round(.(weights) * (1 - .(share)))))
     }
-    predictor$family$response$counted <- TRUE
+    predictor$family$shares <- TRUE
   }
   given <- if (!is.null(vcov)) model_covariance(model, vcov)
   covariance <- model_covariance(model)

@@ -153,7 +153,9 @@ detach_outside <- function(predictor, probe, laws) {
   })
   used <- c(laws$columns %||% predictor$arms$name, laws$response)
   kept <- strip_model(kept, predictor$arms$name, used)
-  again <- or_null(call_method(kept$fit, probe, 0, kept$options))
+  again <- or_null(suppressWarnings(
+    call_method(kept$fit, probe, 0, kept$options)
+  ))
   if (same_values(laws$laws, again$laws)) {
     predictor[names(kept)] <- kept
   } else {

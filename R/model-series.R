@@ -2,10 +2,6 @@
 # short power series gives a cell's mean chance. It costs a pass over the rows
 # and one over the draws, where the plain sum costs their product.
 
-# A bound on the error in any draw. Errors come out far smaller, as it lets no
-# rows cancel.
-series_tolerance <- 1e-7
-
 #' One cell's sums under the logit link, or `NULL` if a series would not pay
 #' @param x A numeric matrix, the design.
 #' @param offset,share Numeric vectors over its rows.
@@ -33,7 +29,9 @@ sum_series <- function(x, offset, share, beta) {
       break
     }
     error <- error * reach
-    if (sum(error) < series_tolerance * sum(share)) {
+    # The bound lets no rows cancel, so errors come out far smaller. While the
+    # terms are few, more precision costs nothing.
+    if (sum(error) < sum(share) * if (terms < 100) 1e-10 else 1e-7) {
       sizes <- list(rows = rows, draws = draws, columns = ncol(u), degree = degree)
       return(.Call(C_sum_series, c(lapply(sizes, as.double), list(
         chance = inverse_links$logit(c(x %*% centre) + offset), share = share,

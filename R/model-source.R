@@ -9,8 +9,8 @@ finish_marginals <- function(marginals, family, sample, request) {
     sample$text,
     if (sample$draws > 0 && isTRUE(request$vcov)) ", using the vcov given"
   )
-  marginals$origin$response <- if (!is.null(family$response[["term"]])) {
-    family$response[c("term", "outcome")]
+  marginals$origin$response <- if (!is.null(family$response$term)) {
+    family$response
   }
   marginals$origin$unseeded <- isTRUE(sample$random) && is.null(request$seed)
   marginals
@@ -23,7 +23,7 @@ finish_marginals <- function(marginals, family, sample, request) {
 #' @param sample A list from `sample_parameters()`.
 #' @noRd
 cell_source <- function(family, averages, law, sample) {
-  if (!family$moments && family$parts < family$width - 1) {
+  if (isTRUE(family$expands)) {
     fields <- list(family = family, averages = averages)
     return(new_draw_source("harm_averages", fields, ncol(averages[[1]])))
   }

@@ -22,7 +22,7 @@ stanreg_terms <- function(model) {
   }
   list(
     formula = terms, terms = terms, frame = frame, call = model$call,
-    response = model_response(terms, frame[[1]]), kept = names(frame),
+    response = model_response(terms, frame[[1]]),
     levels = stats::.getXlevels(terms, frame),
     trials = count_trials(terms, frame),
     weights = new_count(model$call[["weights"]], weights),

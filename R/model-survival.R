@@ -12,6 +12,9 @@ read_horizon <- function(horizon) {
       i = "Choose one that matters to patients, in the units of the times."
     ))
   }
+  if (is.object(horizon)) {
+    refuse_argument(horizon, "horizon", "a plain number, in the model's units")
+  }
   outcome_survival(horizon)$settings$horizon
 }
 
@@ -39,8 +42,11 @@ check_survival <- function(model, known) {
   }
   check_class(model, c(known, "coxph.null"))
   response <- model$terms[[2]]
-  if (rlang::is_call(response, "Surv", 2)) {
-    warn_censoring_flag(vapply(as.list(response)[-1], frame_name, ""))
+  status <- if (rlang::is_call(response, "Surv", 2)) response[[3]]
+  if (is.symbol(status) && marks_censoring(list(name = frame_name(status)))) {
+    raise_note("censoring", raise = raise_warning, paste(
+      status, "is named as if 1 meant censored, but the model took 1 as an event."
+    ), paste0("If 0 is an event, refit with ", status, " == 0."))
   }
 }
 

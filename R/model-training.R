@@ -242,20 +242,24 @@ note_population <- function(fitted, data, rows) {
   }
 }
 
-#' How new patients' weights are found, for validation
+#' How to find new patients' weights and clusters, for validation
 #' @param fitted A list from `new_fitted()`.
 #' @param patients A list of patients.
 #' @param columns A character vector, the data's names.
-#' @return `NULL`, or a list of `counts` or `weights`: an expression in the
-#'   columns, or `NA` if there is none.
+#' @return `NULL`, or a list of any `counts`, `weights` and `cluster`: each an
+#'   expression in the columns, or for weights `NA` if there is none.
 #' @noRd
 model_design <- function(fitted, patients, columns) {
-  code <- fitted$weights$code
-  # The weights of a share of events are a part of its response's term.
-  shares <- isTRUE(fitted$predictor$family$response$counted)
-  if (!is.null(fitted$weights) && !shares) {
-    known <- length(all.vars(code)) > 0 && all(all.vars(code) %in% columns)
-    counted <- !fitted$sampled && same_values(patients$size, patients$weight)
-    rlang::set_names(list(if (known) code else NA), if (counted) "counts" else "weights")
+  in_columns <- function(code) {
+    length(all.vars(code)) > 0 && all(all.vars(code) %in% columns)
   }
+  design <- if (in_columns(fitted$cluster)) list(cluster = fitted$cluster)
+  # The weights of a share of events are a part of its response's term.
+  if (!is.null(fitted$weights) && is.null(fitted$predictor$family$shares)) {
+    counted <- !fitted$sampled && same_values(patients$size, patients$weight)
+    code <- fitted$weights$code
+    design[if (counted) "counts" else "weights"] <-
+      list(if (in_columns(code)) code else NA)
+  }
+  design
 }

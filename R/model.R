@@ -6,29 +6,49 @@
 #' Pass the result to [harm_priority()].
 #'
 #' @section Models:
-#' | Model | Each patient's law | Draws |
-#' |---|---|---|
-#' | binomial [glm()] or `mgcv::gam()` | binary | coefficients |
-#' | [lm()], gaussian [glm()] or `mgcv::gam()` | normal | coefficients, SD |
-#' | `MASS::polr()` | on `utility` | coefficients, cut-points |
-#' | `quantreg::rq()`, many `tau` | as in [marginals_quantile()] | none |
-#' | Bayesian, binomial or gaussian | binary or normal | the fit's own |
+#' | Model | Each patient's law | Draws | Takes |
+#' |---|---|---|---|
+#' | binomial [glm()], `mgcv::gam()` | binary | coefficients | `vcov` |
+#' | [lm()]; gaussian `glm()`, `gam()` | normal | coefficients, SD | `vcov` |
+#' | `MASS::polr()` | ordinal | coefficients, cuts | `utility`, `vcov` |
+#' | `survival::coxph()` | time | coefficients, baseline | `horizon`, `vcov` |
+#' | `survival::survreg()` | time | coefficients, scales | `horizon`, `vcov` |
+#' | `quantreg::rq()`, many `tau` | as [marginals_quantile()] | none | |
+#' | Bayesian, binomial or gaussian | binary or normal | the fit's own | |
 #'
 #' A Bayesian fit is anything with a method for `rstantools::posterior_epred()`,
 #' such as those of rstanarm and brms; a gaussian one must have a parameter
-#' `sigma`. For any other model, predict under each arm yourself and call
-#' [marginals_binary()] or its kin, whose examples do so for a forest.
+#' `sigma`. For any other model, write a method for [model_laws()], or predict
+#' under each arm yourself and call [marginals_binary()] or its kin.
 #'
 #' Coefficients are drawn from the normal law with the model's covariance
-#' matrix. Normal laws share the residual SD, which is drawn from its scaled
-#' inverse chi-squared law, and scales the coefficients' spread.
+#' matrix, or with `vcov`. Normal laws share the residual SD, which is drawn
+#' from its scaled inverse chi-squared law, and scales the coefficients' spread.
+#'
+#' A model is refused unless its laws can be reproduced. That rules out a class
+#' that only inherits from one of these, a term that depends on other rows, and
+#' in brms truncation, known standard errors and autocorrelation.
+#'
+#' @section Time to an event:
+#' A patient's outcome is `min(time, horizon)`, so a cell's mean is its
+#' restricted mean survival time. Both models may have strata, and the arm may
+#' be one: `strata(arm)` assumes no proportional hazards between the arms.
+#'
+#' A Cox model's laws are the curves of `survival::survfit()`. Its draws include
+#' each stratum's baseline hazard, for which patients are taken as independent
+#' even with clusters or `vcov`. The laws of `survreg()`, and of a Cox model with
+#' over 1,000 event times, are put on 400 points. Draws are made at 32 times,
+#' and between those keep the shape of the estimate.
+#'
+#' Time-varying covariates and effects, delayed entry, frailties, penalised
+#' terms, competing events, and left or interval censoring are refused.
 #'
 #' @section A group for each patient:
 #' Without `by`, each row of `data` is a group, labelled by its row name, with
 #' every arm available. The object keeps what it needs to score new patients, so
 #' `predict()` on a policy takes a data frame of their covariates. That is the
 #' coefficients and the recipe for the terms; a Bayesian fit is kept with its
-#' draws and the data that it was fitted to.
+#' draws and the columns that it uses, without their row names.
 #'
 #' @section Standardisation:
 #' With `by`, the predicted laws under an arm are averaged over all the patients
@@ -44,13 +64,17 @@
 #' law to the draw's exact mean and SD, and leaves its shape alone. Averaged
 #' quantiles go on such a grid where a cell has more than 400 distinct values.
 #'
+#' Draws are averaged on `options(harmpriority.threads)` threads, with the same
+#' result for any number. In a large cell of a logistic model they come from a
+#' power series, whose error is below 1e-7.
+#'
 #' @section Counts and weights:
-#' In a binomial or ordinal model, a row with a `cbind()` response or a prior
-#' weight stands for that many patients. Weights that are not whole numbers, and
-#' any in a `quasibinomial` model, are taken as sampling weights: they weight
-#' the average, and leave the counts alone. Use that family for them, so that
-#' the covariance matrix does not depend on their scale; it is still the model's
-#' own, not a sandwich estimate.
+#' In a binomial, ordinal or survival model, or any of brms, a row with a
+#' `cbind()` response or a prior weight stands for that many patients. Weights
+#' that are not whole numbers, and any in a `quasibinomial` model, are taken as
+#' sampling weights: they weight the average, and leave the counts alone. The
+#' covariance matrix is still the model's own unless `vcov` is given. Weights
+#' that are not columns of `data` are matched to its rows by name or by value.
 #'
 #' In other models weights shape the fit alone, and each row is one patient; the
 #' residual variance is that of a patient of average weight.
@@ -68,6 +92,11 @@
 #' - A chance outside 0 to 1, which an identity or log link can give, is moved
 #'   to the nearer end. So are its draws.
 #'
+#' These get a warning, as a formula in [harm_priority()] would read them
+#' otherwise: a model of the chance of "no", which is what `glm()` fits where
+#' that is the second level; a normal model of an outcome with two values; and
+#' `data` with rows outside the model's `subset`.
+#'
 #' @param model A fitted model.
 #' @param data A data frame of the patients, usually the one that the model was
 #'   fitted to. Another population needs the covariates but no outcome, and
@@ -77,16 +106,23 @@
 #' @param by The groups: a one-sided formula such as `~ subtype + sex` (crossed)
 #'   or column names. `~ 1` is one group, `"all"`. `NULL` makes each row a
 #'   group.
-#' @param ... Must be empty, so the arguments after it must be named in full.
+#' @param ... Arguments that the model's [model_laws()] method names; any other
+#'   is an error. Those after it must be named in full.
 #' @param extrapolate A flag: with `by`, should an arm be available in a group
 #'   where no one in `data` had it?
 #' @param draws A whole number of posterior draws. `NULL` means none without
 #'   `by`; with `by` it means 2,000, or all those of a Bayesian fit.
 #' @param seed A whole number that fixes the draws and leaves R's random state
-#'   alone, or `NULL` to use R's generator.
-#' @param utility For `MASS::polr()`, a numeric vector: the value of each
+#'   alone, or `NULL` to use R's generator. The `seed` of [harm_priority()] does
+#'   not reach them.
+#' @param utility For an ordinal model, a numeric vector: the value of each
 #'   outcome level, in the levels' order or named by level. `NULL` means 1, 2, 3
 #'   and so on.
+#' @param horizon For a survival model, a positive number in the units of its
+#'   times. Every stratum of a Cox model must be followed that long.
+#' @param vcov The covariance of the model's parameters: a matrix, matched by
+#'   its row names if it has any, or a function of the model that gives one,
+#'   such as `sandwich::vcovHC`. `NULL` means the model's own.
 #' @return An object of class `harm_marginals`: a law for each cell (one arm in
 #'   one group), with any draws.
 #' @examples
@@ -104,6 +140,11 @@
 #' fit <- harm_priority(marginals_model(model, trial, "arm"))
 #' policy <- harm_policy(fit, budget = 0.05, baseline = "old")
 #' predict(policy, data.frame(severity = c(-2, 0, 2), sex = "female"))
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' # Days alive in the first 180, adjusted for performance score
+#' library(survival)
+#' cox <- coxph(Surv(time, status) ~ factor(trt) * celltype + karno, veteran)
+#' marginals_model(cox, veteran, "trt", ~celltype, horizon = 180, seed = 1)
 #' @export
 marginals_model <- function(model, data, arm, by = NULL, ...) {
   check_given(model, "model")

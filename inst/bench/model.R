@@ -28,3 +28,61 @@ if (!is.null(path)) {
     seconds, "groups", "glm", at_most = 1
   )
 }
+
+# Standardisation with 2,000 draws, over 100,000 patients on four arms.
+set.seed(1)
+patients <- data.frame(
+  arm = factor(sample(4, 1e5, TRUE)), x = matrix(stats::rnorm(1e6), 1e5)
+)
+patients$y <- stats::runif(1e5) < stats::plogis(patients$x.1 + patients$x.2 / 2)
+formulas <- list(
+  "2 covariates by arm" = y ~ arm * (x.1 + x.2),
+  "5 covariates" = y ~ arm + x.1 + x.2 + x.3 + x.4 + x.5,
+  "10 covariates" = y ~ .
+)
+for (name in names(formulas)) {
+  fit_model <- function() {
+    stats::glm(formulas[[name]], stats::binomial(), patients)
+  }
+  model <- fit_model()
+  seconds <- time_each(
+    glm = fit_model, times = 3,
+    standardise = function() marginals_model(model, patients, "arm", ~1)
+  )
+  report_ratio(
+    paste0("Standardising, ", name, ", over the glm fit"),
+    seconds, "standardise", "glm", at_most = 2
+  )
+}
+
+# The colon trial's five-year survival. Ten resamples are timed, and scaled up.
+if (requireNamespace("survival", quietly = TRUE)) {
+  deaths <- survival::colon[survival::colon$etype == 2, ]
+  fit_model <- function(rows) {
+    survival::coxph(
+      survival::Surv(time, status) ~ rx * node4 + age + sex + obstruct + extent,
+      rows,
+      model = TRUE
+    )
+  }
+  model <- fit_model(deaths)
+  everyone <- merge(
+    deaths[names(deaths) != "rx"], data.frame(rx = unique(deaths$rx))
+  )
+  resample <- function() {
+    refit <- fit_model(deaths[sample(nrow(deaths), replace = TRUE), ])
+    curves <- survival::survfit(refit, everyone, se.fit = FALSE)
+    rowsum(t(curves$surv), paste(everyone$node4, everyone$rx))
+  }
+  seconds <- time_each(
+    bootstrap = function() replicate(10, resample(), FALSE), times = 3,
+    draws = function() {
+      marginals_model(model, deaths, "rx", ~node4, horizon = 1826)
+    }
+  )
+  seconds[["bootstrap"]] <- seconds[["bootstrap"]] * 2000 / 10
+  report_ratio(
+    "Bootstrapping survfit(), over the Cox draws",
+    seconds, "bootstrap", "draws", at_least = 20
+  )
+}

@@ -34,7 +34,7 @@ g_computation <- function(model, data, group = data$site, ...) {
 }
 
 # The mean of each cell's law.
-law_means <- function(x) {
+mean_each <- function(x) {
   law <- x$law
   switch(law$kind,
     binary = law$prob,
@@ -80,4 +80,26 @@ all_draws <- function(x) {
 # Is this text anywhere in what saveRDS() would write?
 holds_text <- function(x, text) {
   length(grepRaw(text, serialize(x, NULL), fixed = TRUE)) > 0
+}
+
+# That trial with censored years to an event, rounded so that some tie.
+survival_trial <- function(n = 200, seed = 1, digits = 1) {
+  trial <- model_trial(n, seed)
+  with_r_seed(seed + 1, {
+    rate <- exp((trial$age - 50) / 30 - c(0, 0.3, 0.6)[trial$arm]) / 3
+    time <- stats::rexp(n, rate)
+    end <- stats::runif(n, 1, 8)
+  })
+  trial$years <- round(pmin(time, end), digits) + 0.05
+  trial$died <- as.integer(time < end)
+  trial
+}
+
+# A formula that finds Surv() and strata() without survival being attached.
+with_survival <- function(formula, env = parent.frame()) {
+  environment(formula) <- list2env(
+    mget(c("Surv", "strata", "frailty", "pspline"), asNamespace("survival")),
+    parent = env
+  )
+  formula
 }

@@ -57,6 +57,7 @@ test_that("a gaussian rstanarm fit gives its posterior mean and SD", {
 
 fit_stan <- function(trial) {
   ballast <- numeric(1.25e7)
+  trial$id <- rownames(trial) <- paste0("PT", seq_len(nrow(trial)))
   decades <- function(x) x / 10
   stopifnot(length(ballast) > 0, is.function(decades))
   suppressWarnings(list(
@@ -86,11 +87,21 @@ test_that("rstanarm fits give their own draws, and travel light", {
   x <- marginals_model(models[[2]], trial, "arm", ~site)
   each <- rstantools::posterior_epred(models[[2]], newdata = south)
   expected <- rowMeans(each)
-  mean <- law_means(x)[5]
+  mean <- mean_each(x)[5]
   expect_equal(x$posterior$shift[5, ] + x$posterior$scale[5, ] * mean, expected)
 
   fits <- lapply(models, marginals_model, data = trial, arm = "arm")
   expect_equal(fits[[2]]$law$sd[1], mean(as.matrix(models[[2]])[, "sigma"]))
   expect_lt(length(serialize(fits, NULL)), 5e5)
+  expect_false(holds_text(fits, "PT77"))
   expect_equal(predict_elsewhere(fits, trial), lapply(fits, `[[`, "law"))
+})
+
+test_that("a fit's draws count for less where its chain is slow", {
+  chain <- with_r_seed(1, c(stats::filter(rnorm(2000), 0.9, "recursive")))
+  model <- toy_bayesian(function(data) {
+    plogis(outer(chain / 10, as.integer(data$arm)))
+  })
+  x <- suppressMessages(marginals_model(model, trial["arm"], "arm", ~1))
+  expect_equal(effective_draws(x, 2000) / 2000, 0.1 / 1.9, tolerance = 0.4)
 })

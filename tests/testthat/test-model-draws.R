@@ -36,3 +36,50 @@ test_that("the covariance root holds for singular and badly scaled matrices", {
   expect_equal(rebuilt[-3, -3] / crossprod(x)[-3, -3], matrix(1, 3, 3))
   expect_identical(rebuilt[3, ], numeric(4))
 })
+
+test_that("a seed that cannot reach the draws is pointed to the right call", {
+  x <- marginals_model(model, trial, "arm", ~site, draws = 5)
+  expect_message(
+    harm_priority(x, seed = 1), "marginals_model",
+    class = "harmpriority_message_seed"
+  )
+  x <- marginals_model(model, trial, "arm", ~site, draws = 5, seed = 1)
+  expect_silent(harm_priority(x, seed = 1))
+})
+
+test_that("vcov is a matrix, in any order, or a function", {
+  own <- vcov(model)
+  expected <- drawn(seed = 1)
+  for (given in list(own, unname(own), own[4:1, 4:1], vcov)) {
+    expect_equal(drawn(seed = 1, vcov = given), expected)
+  }
+  noise <- function(...) {
+    sweep(drawn_parameters(model, trial, 5, 1, ...)$coefficients, 2, coef(model))
+  }
+  expect_equal(noise(vcov = 4 * own), 2 * noise())
+  x <- marginals_model(model, trial, "arm", ~1, vcov = vcov)
+  expect_match(x$outcome$posterior, "vcov")
+
+  crossed <- replace(own, c(2, 5), 1)
+  wrong <- list(own[-1, -1], diag(3), -own, own * NA, crossed, stop)
+  for (given in wrong) {
+    expect_refused(drawn(vcov = given), "vcov", "vcov")
+  }
+  for (given in list("HC3", ~site, 1, own[, -1], function(x) NULL)) {
+    expect_refused(drawn(vcov = given), "square matrix", "argument")
+  }
+})
+
+test_that("sandwich estimates give the draws their covariance", {
+  skip_if_not_installed("sandwich")
+  skip_if_not_installed("MASS")
+  clustered <- function(x) sandwich::vcovCL(x, cluster = rep(1:30, 10))
+  aliased <- glm(cured ~ I(2 * age) + age + arm, binomial, trial)
+  ordinal <- MASS::polr(grade ~ arm + lead, trial, Hess = TRUE)
+  for (fit in list(aliased, ordinal)) {
+    sample <- drawn_parameters(fit, trial, 1e4, 1, vcov = clustered)
+    spread <- apply(cbind(sample$coefficients, sample$cuts), 2, sd)
+    expected <- sqrt(diag(clustered(fit)))
+    expect_lt(max(abs(spread[spread > 0] / expected - 1)), 0.03)
+  }
+})

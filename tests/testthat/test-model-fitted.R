@@ -1,110 +1,50 @@
 trial <- model_trial()
+logistic <- glm(cured ~ arm + age, binomial, trial)
 
-test_that("each binomial link gives predict()'s chances", {
-  for (link in c("logit", "probit", "cloglog", "cauchit")) {
-    model <- glm(cured ~ arm * site + age, binomial(link), trial)
-    x <- marginals_model(model, trial, "arm")
-    each <- predict_arms(model, trial, type = "response")
-    expect_equal(x$law$prob, c(t(each)))
-  }
-})
+test_that("a class that only inherits from a known one is not taken for it", {
+  .S3method("vcov", "own_variance", function(object, ...) diag(4))
+  model <- structure(logistic, class = c("own_variance", "glm", "lm"))
+  expect_refused(marginals_model(model, trial, "arm"), "own_variance", "model")
 
-test_that("lm, aov and gaussian glm give normal laws with the residual SD", {
-  formula <- score ~ arm * site + age
-  models <- list(
-    lm(formula, trial), aov(formula, trial), lm(formula, trial, model = FALSE),
-    glm(formula, gaussian, trial), glm(formula, gaussian("log"), trial)
+  class(model)[1] <- "mere_tag"
+  expect_warning(
+    x <- marginals_model(model, trial, "arm"), "mere_tag",
+    class = "harmpriority_warning_class"
   )
-  for (model in models) {
-    x <- marginals_model(model, trial, "arm")
-    expect_equal(x$law, law_normal(
-      t(predict_arms(model, trial, type = "response")), rep(sigma(model), 900)
-    ))
-    expect_identical(x$outcome$unit, "units of score")
+  expect_identical(x$law, marginals_model(logistic, trial, "arm")$law)
+
+  skip_if_not_installed("MASS")
+  robust <- MASS::rlm(score ~ arm, trial)
+  expect_refused(marginals_model(robust, trial, "arm"), "rlm", "model")
+})
+
+test_that("a fit is checked on all its rows, and on its own scale", {
+  last <- logistic
+  last$fitted.values[300] <- 0.999
+  link <- make.link("probit")
+  link$name <- "logit"
+  for (model in list(last, glm(cured ~ arm + age, binomial(link), trial))) {
+    expect_refused(marginals_model(model, trial, "arm"), "reproduce", "model")
   }
 })
 
-test_that("constant weights change nothing in a linear model", {
-  plain <- lm(score ~ arm + age, trial)
-  weighted <- lm(score ~ arm + age, trial, weights = rep(7, 300))
-  expect_equal(
-    marginals_model(weighted, trial, "arm", ~site, seed = 1),
-    marginals_model(plain, trial, "arm", ~site, seed = 1)
-  )
-})
+test_that("a frame that was not kept is rebuilt only from unchanged rows", {
+  skip_if_not_installed("MASS")
+  expected <- marginals_model(MASS::polr(grade ~ arm + age, trial), trial, arm)
+  changing <- trial
+  model <- MASS::polr(grade ~ arm + age, changing, model = FALSE)
+  changing$age <- rev(changing$age)
+  expect_equal(marginals_model(model, trial, arm)$law, expected$law)
+  expect_refused(marginals_model(model, changing, arm), "model = TRUE", "model")
 
-test_that("the outcome text names the event", {
-  text <- function(formula) {
-    marginals_model(glm(formula, binomial, trial), trial, "arm")$outcome$text
-  }
-  trial$state <- factor(trial$cured, labels = c("ill", "{well}"))
-  expect_match(text(cured ~ arm), "event cured = 1")
-  expect_match(text(state ~ arm), "state = \"{well}\"", fixed = TRUE)
-  expect_match(text(grade ~ arm), "other than \"poor\"")
-  expect_match(text(score > 10 ~ arm), "event score > 10")
-  expect_match(text(cbind(cured, 1 - cured) ~ arm), "counted by cured")
-})
-
-test_that("a gam gives predict()'s laws, whatever its smooths", {
-  skip_if_not_installed("mgcv")
-  trial$site <- factor(trial$site)
-  formulas <- list(
-    cured ~ arm + s(age, by = arm, k = 4) + offset(lead),
-    cured ~ arm + s(log(age), k = 4) + s(site, bs = "re"),
-    score ~ arm * site + te(age, lead, k = 3),
-    score ~ s(age, arm, bs = "fs", k = 4)
-  )
-  for (formula in formulas) {
-    family <- if (formula[[2]] == "cured") binomial() else gaussian()
-    model <- mgcv::gam(formula, family, trial)
-    x <- marginals_model(model, trial, "arm", ~site, draws = 10)
-    expect_equal(law_means(x), g_computation(model, trial, type = "response"))
-    expect_identical(x$posterior$draws, 10L)
-  }
-  expect_equal(marginals_model(model, trial, arm)$law$sd[1], sqrt(model$sig2))
-})
-
-test_that("quantile regression gives sorted quantiles and no draws", {
-  skip_if_not_installed("quantreg")
-  taus <- (1:20 - 0.5) / 20
-  model <- suppressWarnings(quantreg::rq(
-    score ~ arm * age + site, taus, trial,
-    contrasts = list(site = "contr.sum")
+  # Draws under separation need the fit's own design.
+  trial$cured[trial$arm == "b"] <- 0
+  changing <- trial
+  bare <- glm(cured ~ arm + age, binomial, changing, model = FALSE)
+  models <- list(bare, update(bare, model = TRUE))
+  changing$age <- rev(changing$age)
+  pooled <- suppressMessages(lapply(models, marginals_model, trial, "arm", ~1,
+    draws = 9, seed = 1
   ))
-  model$contrasts <- list(site = "contr.sum")
-  each <- vapply(levels(trial$arm), function(arm) {
-    trial$arm[] <- arm
-    predict(model, trial)
-  }, matrix(0, 300, 20))
-  model$contrasts <- NULL
-  expect_message(
-    x <- marginals_model(model, trial, "arm"),
-    class = "harmpriority_message_crossed"
-  )
-  quantiles <- aperm(each, c(1, 3, 2))
-  expected <- suppressMessages(marginals_quantile(quantiles, taus))
-  expect_equal(x$law, expected$law)
-
-  suppressMessages(expect_message(
-    pooled <- marginals_model(model, trial, "arm", ~site),
-    class = "harmpriority_message_no_posterior"
-  ))
-  expect_null(pooled$posterior)
-  expect_match(pooled$outcome$posterior, "none, as quantile regression")
-  means <- rowsum(apply(each, c(1, 3), mean), trial$site) / c(table(trial$site))
-  expect_equal(law_means(pooled), c(t(means)))
-
-  expect_error(
-    marginals_model(quantreg::rq(score ~ arm * age, data = trial), trial, arm),
-    "tau",
-    class = "harmpriority_error_model"
-  )
-})
-
-test_that("text columns work where the first rows show one level", {
-  trial <- six_cell_trial(60)
-  model <- stats::glm(good ~ arm * group, stats::binomial(), trial)
-  laws <- marginals_model(model, trial, "arm", by = ~group, draws = 0)
-  rates <- tapply(trial$good, trial[c("arm", "group")], mean)
-  expect_equal(tidy(laws)$mean, as.vector(rates))
+  expect_equal(pooled[[1]]$posterior, pooled[[2]]$posterior)
 })

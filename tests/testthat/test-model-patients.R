@@ -57,7 +57,7 @@ test_that("rows that lack a covariate, arm or group are dropped, and noted", {
     "Dropped 3 rows with a missing value.",
     "Kept 1 row without an outcome, which the model predicts."
   ))
-  expect_equal(law_means(x), g_computation(model, trial[-(1:3), ]))
+  expect_equal(mean_each(x), g_computation(model, trial[-(1:3), ]))
   expect_error(
     marginals_model(model, trial[1:2, ], "arm"),
     class = "harmpriority_error_rows"
@@ -73,7 +73,7 @@ test_that("by crosses its terms, given as a formula or as names", {
     "I(age > 50)" = rep(c("FALSE", "TRUE"), 2)
   ))
   group <- paste(trial$site, trial$age > 50)
-  expect_equal(law_means(x), g_computation(model, trial, group))
+  expect_equal(mean_each(x), g_computation(model, trial, group))
   expect_identical(pooled(c("site", "cured")), pooled(~ site + cured))
   expect_identical(pooled(~1)$cells$groups, "all")
   expect_length(pooled(~1)$origin$group_terms, 0)
@@ -95,4 +95,13 @@ test_that("whole weights in a quasibinomial model do not count patients", {
   model <- glm(good ~ arm, quasibinomial, trial, weights = w)
   laws <- marginals_model(model, trial, "arm", by = ~1, draws = 0)
   expect_equal(tidy(laws)$n, rep(60, 3))
+})
+
+test_that("by takes a name that needs backticks", {
+  trial$`the site` <- trial$site
+  model <- lm(score ~ arm + age, trial)
+  for (by in list(~`the site`, "the site")) {
+    x <- marginals_model(model, trial, "arm", by, draws = 0)
+    expect_equal(mean_each(x), g_computation(model, trial))
+  }
 })

@@ -17,8 +17,8 @@ test_that("an arm never seen in a group needs extrapolate = TRUE", {
   all <- marginals_model(model, gap, "arm", ~site, seed = 1, extrapolate = TRUE)
   expect_identical(x$cells$arm, c(1L, 3L, 1:3))
   expect_identical(all$cells$n[2], 0)
-  expect_equal(law_means(all), g_computation(model, gap))
-  expect_equal(law_means(x), law_means(all)[-2])
+  expect_equal(mean_each(all), g_computation(model, gap))
+  expect_equal(mean_each(x), mean_each(all)[-2])
   expect_length(marginals_model(model, gap[-1], "arm", ~site)$cells$arm, 6)
 
   north <- gap[gap$site == "north", ]

@@ -165,7 +165,7 @@ test_that("an additive linear model keeps dominance when it is pooled", {
 priorities_by_hand <- function(x, value = x$law$value, prob = x$law$prob) {
   x$law[c("value", "prob")] <- list(value, prob)
   cell <- rep(1:6, x$law$size)
-  mean <- law_means(x)
+  mean <- mean_each(x)
   best <- rep(c(0, 3) + apply(matrix(mean, 3), 2, which.max), each = 3)
   vapply(1:6, function(from) {
     to <- best[from]

@@ -56,3 +56,21 @@ test_that("a model that handles missing values keeps those rows", {
   x <- expect_silent(marginals_model(model, trial, "arm"))
   expect_equal(x$law$mean, c(t(predict_arms(model, trial))))
 })
+
+test_that("a term across a few rows is found among many", {
+  trial <- model_trial(2000)
+  trial$smoker <- as.integer(trial$lead > 0.5)
+  for (clinic in list(rep(1:400, each = 5), rep(1:1000, 2), c(1:1998, 7, 8))) {
+    trial$clinic <- clinic
+    model <- lm(score ~ arm + ave(age, clinic), trial)
+    expect_refused(marginals_model(model, trial, "arm"), "each row", "term")
+  }
+})
+
+test_that("a member of a list is kept without the rest of it", {
+  reference <- list(cut = 50, patients = paste0("PT", 1:99))
+  model <- lm(score ~ arm + I(age > reference$cut), trial)
+  x <- marginals_model(model, trial, "arm")
+  expect_equal(x$law$mean, c(t(predict_arms(model, trial))))
+  expect_false(holds_text(x, "PT77"))
+})

@@ -13,7 +13,7 @@ test_that("the arm may be a string, a bare name or a formula", {
 test_that("other models are pointed to the known-law functions", {
   others <- list(
     loess(score ~ age, trial), NULL, 1, "glm", trial,
-    glm(cured ~ arm, poisson, trial), lm(cbind(score, age) ~ arm, trial),
+    glm(score ~ arm, Gamma, trial), lm(cbind(score, age) ~ arm, trial),
     glm(lead ~ arm, quasibinomial, trial),
     lm(score ~ arm, trial[!duplicated(trial$arm), ]),
     glm(score ~ arm, gaussian(make.link("sqrt")), trial)

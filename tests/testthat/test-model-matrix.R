@@ -74,3 +74,30 @@ test_that("a large mean does not cancel the variance", {
   })
   expect_equal(scales[[2]], scales[[1]], tolerance = 1e-6)
 })
+
+test_that("threads and vectors leave every bit of the draws alone", {
+  model <- glm(cured ~ arm + age, binomial, trial)
+  drawn <- function(...) {
+    withr::local_options(...)
+    marginals_model(model, trial, "arm", ~site, draws = 99, seed = 1)$posterior
+  }
+  one <- drawn(harmpriority.threads = 1)
+  expect_identical(drawn(harmpriority.threads = 2), one)
+  expect_identical(drawn(harmpriority.avx2 = FALSE), one)
+})
+
+test_that("the vector code for exp() holds over the range of doubles", {
+  eta <- c(-1e6, -800, -650, seq(-40, 40, 0.37), 650, 800, 1e6)
+  for (link in c("logit", "loglog", "log")) {
+    sums <- sum_linked(
+      list(x = cbind(eta), offset = 0 * eta),
+      list(link = link, family = list(moments = FALSE)),
+      list(draws = 1, coefficients = matrix(1), centre = 0),
+      rep(1, length(eta)), seq_along(eta)
+    )
+    expected <- pmin(inverse_links[[link]](eta), 1)
+    expect_lt(max(abs(sums - expected)), 1e-15)
+    small <- expected > 1e-20
+    expect_lt(max(abs(sums / expected - 1)[small]), 1e-12)
+  }
+})

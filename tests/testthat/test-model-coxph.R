@@ -1,0 +1,138 @@
+skip_if_not_installed("survival")
+trial <- survival_trial()
+trial$band <- c("a", "longer")[1 + (trial$lead > 0.5)]
+trial$w <- rep(1:2, 100)
+
+cox <- function(right, ..., data = trial) {
+  formula <- update(Surv(years, died) ~ ., right)
+  rlang::inject(survival::coxph(!!with_survival(formula), data, !!!rlang::enexprs(...)))
+}
+
+test_that("each patient's law is survfit()'s curve", {
+  models <- list(
+    cox(~ arm * site + age), cox(~ arm + age, ties = "breslow"),
+    cox(~ arm + poly(age, 2) + strata(site)), cox(~ strata(arm) + age),
+    cox(~ arm + strata(site, band)), cox(~ arm + age, weights = w),
+    cox(~ arm + age, model = TRUE, y = FALSE)
+  )
+  for (model in models) {
+    laws <- model_laws(model, trial[1:4, ], horizon = 3)
+    for (i in 1:4) {
+      curve <- survival::survfit(model, trial[i, ], se.fit = FALSE)
+      expected <- summary(curve, times = head(laws$values, -1))$surv
+      expect_equal(1 - head(cumsum(laws$laws[i, ]), -1), c(expected))
+    }
+    expect_identical(max(laws$values), 3)
+  }
+})
+
+test_that("an offset acts as a covariate whose coefficient is held at 1", {
+  model <- cox(~ arm + offset(lead))
+  held <- cox(~ arm + lead, init = !!c(coef(model), 1), iter.max = 0)
+  expect_equal(
+    model_laws(model, trial[1:4, ], horizon = 3),
+    model_laws(held, trial[1:4, ], horizon = 3)
+  )
+})
+
+mean_times <- function(model, data, horizon) {
+  vapply(levels(data$arm), USE.NAMES = FALSE, function(arm) {
+    data$arm[] <- arm
+    curves <- survival::survfit(model, data, se.fit = FALSE)
+    mean(summary(curves, rmean = horizon)$table[, "rmean"])
+  }, 1)
+}
+
+test_that("a cell's mean is the standardised restricted mean", {
+  model <- cox(~ arm + age + strata(site))
+  few <- trial[1:12, ]
+  x <- marginals_model(model, few, "arm", ~1, horizon = 3, draws = 0)
+  expect_equal(mean_each(x), mean_times(model, few, 3))
+  expect_identical(x$outcome$unit, "years")
+  expect_identical(x$origin$response$outcome, outcome_survival(3))
+
+  # With so many event times, the law takes fewer.
+  large <- survival_trial(2500, digits = 6)
+  model <- cox(~ arm + age, data = large)
+  x <- marginals_model(model, large[1:9, ], "arm", ~1, horizon = 5, draws = 9)
+  expect_identical(x$law$size, rep(401L, 3))
+  expect_equal(mean_each(x), mean_times(model, large[1:9, ], 5), tolerance = 1e-5)
+})
+
+test_that("draws spread as survfit()'s standard errors, baseline included", {
+  large <- survival_trial(600, digits = 3)
+  models <- list(
+    cox(~ arm + age, data = large), cox(~ strata(arm) + age, data = large)
+  )
+  for (model in models) {
+    laws <- with_r_seed(1, model_laws(model, large[1, ], horizon = 3, draws = 4000))
+    expect_equal(colSums(laws$draws[1, , ]), rep(1, 4000))
+    at <- round(length(laws$values) * c(0.3, 0.6, 0.95))
+    drawn <- 1 - apply(laws$draws[1, , ], 2, cumsum)[at, ]
+    expected <- summary(survival::survfit(model, large[1, ]), laws$values[at])
+    expect_lt(max(abs(apply(drawn, 1, sd) / expected$std.err - 1)), 0.07)
+    expect_lt(max(abs(rowMeans(drawn) - expected$surv) / expected$std.err), 0.15)
+  }
+})
+
+test_that("the draws of a cell's mean spread as a bootstrap does", {
+  skip_if_hurried()
+  means <- function(model, draws = 0) {
+    marginals_model(model, trial, arm, ~1, horizon = 3, draws = draws, seed = 1)
+  }
+  x <- means(cox(~ arm + age), 2000)
+  drawn <- rowsum(all_draws(x)$prob * x$law$value, rep(1:3, x$law$size))
+  resampled <- with_r_seed(1, replicate(150, {
+    model <- cox(~ arm + age, data = trial[sample(200, replace = TRUE), ])
+    base <- survival::basehaz(model, centered = FALSE)
+    base <- base[base$time < 3, ]
+    risk <- exp(outer(trial$age * coef(model)[3], c(0, coef(model)[1:2]), `+`))
+    time <- diff(c(0, base$time, 3)) %*% exp(-outer(c(0, base$hazard), c(risk)))
+    colMeans(matrix(time, 200))
+  }))
+  spread <- function(x) apply(rbind(x, x[3, ] - x[1, ]), 1, sd)
+  # Three standard errors of an SD from 150 resamples.
+  expect_lt(max(abs(spread(drawn) / spread(resampled) - 1)), 3 / sqrt(300))
+})
+
+test_that("the fit's rows are found in the data, or it is refused", {
+  changing <- trial
+  formula <- with_survival(Surv(years, died) ~ arm + age + strata(site))
+  model <- survival::coxph(formula, changing)
+  read <- function(data) marginals_model(model, data, arm, ~1, horizon = 3, draws = 0)
+  expected <- read(trial)$law
+  expect_equal(read(trial[c("arm", "age", "site")])$law, expected)
+  changing$site <- rev(changing$site)
+  expect_equal(read(trial[200:1, ])$law, expected)
+  expect_refused(read(changing), "model = TRUE", "model")
+})
+
+test_that("the horizon is needed, and must lie within the follow-up", {
+  model <- cox(~ arm + strata(site))
+  read <- function(...) marginals_model(model, trial, "arm", ...)
+  expect_refused(read(), "needs a `horizon`", "horizon")
+  expect_refused(read(horizon = 50), "largest horizon allowed", "horizon")
+  expect_refused(read(horizon = 0.01), "No event", "horizon")
+  for (horizon in list(-1, NA, "3", 1:2, as.difftime(3, units = "days"))) {
+    expect_refused(read(horizon = horizon), "horizon", "argument")
+  }
+})
+
+test_that("an arm without events gives no draws, and says why", {
+  trial$died[trial$arm == "b"] <- 0
+  model <- suppressWarnings(cox(~ arm + age, data = trial))
+  x <- suppressMessages(marginals_model(model, trial, "arm", ~1, horizon = 3))
+  expect_null(x$posterior)
+  expect_match(x$origin$notes, "infinite")
+})
+
+test_that("clusters and vcov reach the coefficients' draws", {
+  trial$centre <- rep(1:20, 10)
+  robust <- cox(~ arm + age, cluster = centre, data = trial)
+  read <- function(model, ...) {
+    marginals_model(model, trial, arm, ~1, horizon = 3, draws = 9, seed = 1, ...)
+  }
+  expect_message(x <- read(robust), class = "harmpriority_message_clusters")
+  expect_identical(x$origin$design, list(cluster = quote(centre)))
+  expect_equal(all_draws(read(cox(~ arm + age), vcov = vcov(robust))), all_draws(x))
+})

@@ -1,0 +1,69 @@
+skip_if_not_installed("survival")
+trial <- survival_trial()
+trial$id <- paste0("PT", 1:200)
+
+test_that("both models run to tiers, a policy, predict() and a saved object", {
+  formula <- with_survival(Surv(years, died) ~ arm + age + strata(site))
+  rownames(trial) <- trial$id
+  models <- list(survival::coxph(formula, trial), survival::survreg(formula, trial))
+  for (model in models) {
+    x <- marginals_model(model, trial, arm, ~site, horizon = 3, draws = 200, seed = 1)
+    fit <- harm_priority(x)
+    saved <- unserialize(serialize(fit, NULL))
+    expect_identical(rank_draws(saved), rank_draws(fit))
+    tiers <- tidy(priority_tiers(saved, score = "cate"))
+    expect_identical(tiers$tier[tiers$arm == "a"], rep(max(tiers$tier), 2))
+    expect_equal(harm_policy(saved, 0.1, "ctl")$harm, 0.1)
+
+    few <- `rownames<-`(trial[1:10, ], NULL)
+    each <- marginals_model(model, few, arm, horizon = 3, draws = 20, seed = 1)
+    policy <- harm_policy(harm_priority(each), 0.1)
+    policy <- unserialize(serialize(policy, NULL))
+    means <- matrix(mean_each(each), ncol = 3, byrow = TRUE)
+    gain <- rowSums(predict(policy, few) * means) - means[cbind(1:10, few$arm)]
+    expect_equal(mean(gain), policy$gain)
+    expect_false(holds_text(list(fit, policy), "PT7"))
+  }
+})
+
+test_that("what is not reproduced is refused by name", {
+  trial$state <- factor(trial$died * (1 + trial$cured), 0:2)
+  refused <- function(name, fitter, formula, ...) {
+    model <- suppressWarnings(rlang::inject(
+      fitter(!!with_survival(formula), trial, !!!rlang::enexprs(...))
+    ))
+    expect_refused(marginals_model(model, trial, arm, horizon = 3), name, "model")
+  }
+  cox <- survival::coxph
+  refused("frailty", cox, Surv(years, died) ~ arm + frailty(site))
+  refused("penalised", cox, Surv(years, died) ~ arm + pspline(age))
+  refused("time-varying covariates", cox, Surv(years / 2, years, died) ~ arm)
+  refused("tt\\(\\)", cox, Surv(years, died) ~ arm + tt(age), tt = function(x, t, ...) x * t)
+  refused("competing", cox, Surv(years, state) ~ arm, id = id)
+  aft <- survival::survreg
+  refused("left or interval", aft, Surv(years, died, type = "left") ~ arm)
+  refused("distribution", aft, Surv(years, died) ~ arm, dist = "gaussian")
+  refused("offset", aft, Surv(years, died) ~ arm + offset(lead))
+})
+
+test_that("a status named for censoring gets a warning", {
+  trial$CNSR <- 1 - trial$died
+  model <- survival::coxph(with_survival(Surv(years, CNSR) ~ arm), trial)
+  expect_warning(
+    marginals_model(model, trial, "arm", horizon = 3), "CNSR == 0",
+    class = "harmpriority_warning_censoring"
+  )
+})
+
+test_that("a crossing of strata that the model never saw is not available", {
+  gap <- trial[!(trial$arm == "b" & trial$site == "north"), ]
+  formula <- with_survival(Surv(years, died) ~ strata(arm) + strata(site) + age)
+  expect_message(
+    x <- marginals_model(
+      survival::coxph(formula, gap), gap, "arm", ~site,
+      horizon = 2, extrapolate = TRUE, draws = 5
+    ),
+    "b in north"
+  )
+  expect_identical(x$cells$arm, c(1L, 3L, 1:3))
+})

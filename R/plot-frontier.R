@@ -124,6 +124,9 @@ frontier_subtitle <- function(paths, validated) {
 frontier_caption <- function(frontier, paths, bands, validated) {
   c(
     baseline_caption(frontier$allocation),
+    if (!is.null(frontier[["limits"]])) {
+      paste0("Limits: ", list_some(frontier$limits, quote = FALSE), ".")
+    },
     if (!is.null(frontier[["truth"]])) {
       "Each panel takes its dependence as the truth."
     },

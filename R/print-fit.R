@@ -7,7 +7,8 @@ print.harm_priority <- function(x, n = 8, score = NULL, ...) {
   score <- choose_scores(x, score, several = FALSE)
   estimates <- point_estimates(x, score)[[1]]
   shown <- leading_cells(estimates, n)
-  say_fit_header(fit_fields(x, estimates), no_effect_p(x))
+  p <- no_effect_p(x)
+  say_fit_header(fit_fields(x, estimates), p)
   if (length(shown) == 0) {
     say_paragraph(no_move_sentence)
     return(invisible(x))
@@ -16,7 +17,7 @@ print.harm_priority <- function(x, n = 8, score = NULL, ...) {
   moves <- describe_moves(x, score, estimates, shown, draws = quick_draws(x))
   say_observed(moves, table_wording(x, score, 0.95))
   say_paragraph(
-    "Top row:", first_move_sentences(x, moves),
+    "Top row:", first_move_sentences(x, moves, p),
     if (quick_draws(x) < x$draws && anyNA(moves$gain_lower)) {
       "harm_table() gives an interval for each gain."
     }

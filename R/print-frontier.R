@@ -9,7 +9,16 @@ print.harm_frontier <- function(x, n = 5, ...) {
   cat("\n")
   say_fields(c(
     x$allocation,
-    `Net gain` = "cumulative; plug-in, and so optimistic",
+    Limits = if (!is.null(x[["limits"]])) {
+      paste0(
+        list_some(x$limits, quote = FALSE), ". A larger budget may undo an ",
+        "earlier switch; each step lists the switches that grow."
+      )
+    },
+    `Net gain` = paste0(
+      "cumulative; plug-in, and so optimistic",
+      if (!is.null(x[["cv"]])) "; plot() shows the cross-validated gain"
+    ),
     Harm = paste0(
       "cumulative, ", if (is.null(truth)) "at worst" else "as realised", "; ",
       harm_meaning
@@ -39,7 +48,7 @@ say_curve <- function(frontier, rows, title, n) {
   last <- rows[length(rows)]
   shown <- utils::head(rows, n)
   say(
-    "\nScore: ", title, ". All switches together gain ",
+    "\nScore: ", title, ". The largest budget gains ",
     amount_figures(frontier$gain[last], units$gain), " for harm ",
     amount_figures(frontier$harm[last], units$harm), "."
   )

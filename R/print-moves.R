@@ -143,9 +143,10 @@ no_move_sentence <- paste(
 #' The first move in words, no surer than its intervals
 #' @param fit A `harm_priority` object.
 #' @param moves A list of one move or more, with 95% intervals or none.
+#' @param p A number from `no_effect_p()`, or `NA`.
 #' @return A character vector of sentences; the first starts in lower case.
 #' @noRd
-first_move_sentences <- function(fit, moves) {
+first_move_sentences <- function(fit, moves, p) {
   move <- lapply(moves, `[`, 1)
   # Bare codes would read as "from 0 in 1 to 2".
   name <- function(label, noun) {
@@ -172,11 +173,16 @@ first_move_sentences <- function(fit, moves) {
     pairs_sentence(fit, move$gain, c(move$harm_min, move$harm_max)),
     if (isTRUE(move$gain_lower <= 0)) {
       "The interval includes 0, so the move may not help."
+    } else if (may_be_noise(p)) {
+      "With so little evidence that any arms differ, it may be chance."
+    },
+    if (!is.na(move$gain_lower)) {
+      "The data chose this move, so its gain and interval tend to flatter it."
     },
     if (isTRUE(move$rank_upper > 1)) {
       paste0(
-        "Its rank is uncertain (", rank_range(move$rank_lower, move$rank_upper),
-        "), and the move that comes first tends to look better than it is."
+        "Its rank could be from ", rank_range(move$rank_lower, move$rank_upper),
+        "."
       )
     }
   )

@@ -24,7 +24,11 @@ gain_fields <- function(policy) {
       ", cross-validated: what to expect in new patients"
     ),
     `Plug-in` = paste0(
-      plug_in, ", optimistic: the same data chose the moves"
+      plug_in, if (cv$gain < policy$gain) {
+        ", optimistic: the same data chose the moves"
+      } else {
+        ", usually optimistic as the same data chose the moves, but not here"
+      }
     )
   )
 }
@@ -116,7 +120,12 @@ budget_text <- function(policy) {
       )
     },
     if (!is.null(policy[["confidence"]])) {
-      paste(", to hold with posterior probability", format(policy$confidence))
+      paste0(
+        ", to hold", if (!is.null(policy[["limits"]])) {
+          ", along with any limits on harm,"
+        },
+        " with posterior probability ", format(policy$confidence)
+      )
     }
   )
 }
@@ -191,7 +200,7 @@ guarantee_advice <- function(policy) {
     ))
   }
   paste(
-    "With guarantee = 0.9 it would hold in 90% of trials, whatever the truth;",
+    "Use guarantee = 0.9 to keep it in 90% of trials, whatever the truth;",
     "confidence = 0.9 is only a posterior probability, and promises no such",
     "rate."
   )
@@ -224,15 +233,12 @@ optimal_sentence <- function(policy) {
 }
 
 #' Which limits bind, and what each costs
-#' @param policy A `harm_policy` object.
+#' @param policy A `harm_policy` object with limits.
 #' @param n A number: how many binding limits to describe.
-#' @return A character vector of sentences, or `NULL` without limits.
+#' @return A character vector of sentences.
 #' @noRd
 limit_sentences <- function(policy, n) {
   limits <- policy[["limits"]]
-  if (is.null(limits)) {
-    return(NULL)
-  }
   binding <- which(limits$price > 0)
   shown <- utils::head(binding, n)
   bound <- limits$bound[shown]

@@ -15,7 +15,8 @@ print.harm_policy <- function(x, n = 10, ...) {
   cat("\n")
   if (length(moves$from) == 0) {
     say_fields(setting)
-    say_paragraph("Nobody moves.", empty_sentence(x), limit_sentences(x, n))
+    say_paragraph("Nobody moves.", empty_sentence(x))
+    say_limits(x, n)
     return(invisible(x))
   }
   say_fields(gain_fields(x))
@@ -27,13 +28,13 @@ print.harm_policy <- function(x, n = 10, ...) {
   say_fields(harm_fields(x))
   say_paragraph(harm_sentences(x))
   groups <- group_effects(x, moves)
-  if (length(groups$share) > n) {
+  if (sum(groups$moved > 0) > n) {
     say_paragraph(worst_group_sentence(x, groups))
   } else if (length(groups$share) > 1) {
-    say_paragraph(group_caption(x))
+    say_paragraph(group_caption(x, groups))
     say_table(group_columns(x, groups))
   }
-  say_paragraph(limit_sentences(x, n))
+  say_limits(x, n)
   say_paragraph(optimal_sentence(x), budget_sentences(x), guarantee_advice(x))
   invisible(x)
 }
@@ -66,17 +67,31 @@ moved_sentence <- function(moves) {
 policy_columns <- function(policy, moves, n) {
   moves <- lapply(moves, utils::head, n)
   c(move_columns(policy$fit$marginals$cells, moves), list(
-    `of the cell` = as_figures(format_percent(moves$prob)),
-    `of all patients` = as_figures(format_percent(moves$mass))
+    `of the cell` = amount_figures(moves$prob, NULL),
+    `of all patients` = amount_figures(moves$mass, NULL)
   ))
 }
 
 #' @inheritParams say_moves
 #' @noRd
-group_caption <- function(policy) {
+say_limits <- function(policy, n) {
+  if (!is.null(policy[["limits"]])) {
+    cat("\n")
+    sentences <- limit_sentences(policy, n)
+    say_fields(c(Limits = sentences[1], sentences[-1]))
+  }
+}
+
+#' @inheritParams group_columns
+#' @noRd
+group_caption <- function(policy, groups) {
+  still <- sum(groups$moved == 0)
   c(
     "By group, at the plug-in estimates.",
-    units_sentence(amount_units(policy$fit), "all the group's patients")
+    units_sentence(amount_units(policy$fit), "all the group's patients"),
+    if (still > 0) {
+      paste0("Nobody moves in ", count_of(still, "other group"), ".")
+    }
   )
 }
 
@@ -85,6 +100,7 @@ group_caption <- function(policy) {
 #' @noRd
 group_columns <- function(policy, groups) {
   units <- amount_units(policy$fit)
+  groups <- lapply(groups, `[`, groups$moved > 0)
   list(
     group = groups$group,
     `of all patients` = amount_figures(groups$share, NULL),

@@ -9,7 +9,10 @@ say <- function(..., exdent = 0L) {
   if (startsWith(text, "\n")) {
     cat("\n")
   }
-  writeLines(strwrap(text, getOption("width"), exdent = exdent))
+  # A p-value stays on one line.
+  text <- gsub("[(]p ([=<]) ", "(p~\\1~", text)
+  lines <- strwrap(text, getOption("width"), exdent = exdent)
+  writeLines(gsub("[(]p~([=<])~", "(p \\1 ", lines))
 }
 
 #' Print sentences as a paragraph, after a blank line
@@ -212,7 +215,9 @@ amount_figures <- function(x, unit, beside = x) {
     formatC(scale * x, format = "f", digits = decimals, big.mark = ",",
             decimal.mark = ".")
   }
-  text[which(x == 0)] <- "0"
+  # Only 0 reads as 0: it decides whether an interval shows a gain.
+  vanishing <- grepl("^-?0[.]?0*$", text)
+  text[vanishing] <- sprintf("%.1g", scale * x[vanishing] + 0)
   as_figures(paste0(text, if (is.null(unit)) "%" else "", recycle0 = TRUE))
 }
 

@@ -26,11 +26,14 @@ policy_conclusion <- function(policy) {
 report_policy <- function(policy, n) {
   moves <- made_moves(policy)
   setting <- c(Budget = budget_text(policy), policy$allocation$text)
+  limits <- if (!is.null(policy[["limits"]])) {
+    c(markdown_paragraph("Limits:"), markdown_list(limit_sentences(policy, n)))
+  }
   if (length(moves$from) == 0) {
     return(c(
       markdown_list(setting),
       markdown_paragraph("Nobody moves.", empty_sentence(policy)),
-      markdown_paragraph(limit_sentences(policy, n))
+      limits
     ))
   }
   groups <- group_effects(policy, moves)
@@ -53,12 +56,14 @@ report_policy <- function(policy, n) {
     markdown_paragraph("At the plug-in estimates:"),
     markdown_list(harm_fields(policy)),
     markdown_paragraph(harm_sentences(policy)),
-    if (length(groups$share) <= 2 * n) {
-      markdown_table(group_columns(policy, groups), group_caption(policy))
+    if (sum(groups$moved > 0) <= 2 * n) {
+      markdown_table(
+        group_columns(policy, groups), group_caption(policy, groups)
+      )
     } else {
       markdown_paragraph(worst_group_sentence(policy, groups))
     },
-    markdown_paragraph(limit_sentences(policy, n)),
+    limits,
     markdown_paragraph(optimal_sentence(policy), budget_sentences(policy))
   )
 }

@@ -59,7 +59,8 @@ report_conclusion <- function(report) {
       markdown_paragraph(no_move_sentence)
     } else if (!noise) {
       markdown_paragraph(
-        "First in priority:", first_move_sentences(report$fit, report$moves)
+        "First in priority:",
+        first_move_sentences(report$fit, report$moves, report$p)
       )
     },
     if (!is.null(report$policy)) {

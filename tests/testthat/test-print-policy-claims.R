@@ -56,3 +56,21 @@ test_that("a guarantee says how far it holds, and why it may move nobody", {
     printed(harm_policy(fit, 0.1, guarantee = 0.8)), "80% .* large-sample"
   )
 })
+
+test_that("the printout says which limits bind, and what each costs", {
+  fit <- fit_ispy2(draws = 0)
+  limited <- function(share) {
+    limits <- list(limit_share(c(Pembro = share)), limit_group_harm(0.5))
+    harm_policy(fit, 0.05, "Ctr", limits = limits)
+  }
+  policy <- limited(0.1)
+  added <- format_amount(100 * (limited(0.11)$gain - policy$gain))
+  expect_match(printed(policy), paste0(
+    "Pembro\" binds at 0.1: allowing 0.01 more would add up to ", added,
+    " good outcomes per 100 patients. Not binding.*Harm in TN"
+  ))
+  frontier <- harm_frontier(
+    fit, "Ctr", score = "frechet", limits = list(limit_share(c(Pembro = 0.1)))
+  )
+  expect_match(printed(frontier), "Limits: Share on Pembro at most 0.1")
+})

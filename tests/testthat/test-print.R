@@ -67,6 +67,11 @@ test_that("a null trial's fit, summary and tiers warn of noise", {
     expect_match(printed(x), "the ranking may be noise")
   }
   expect_match(printed(fit), "includes 0, so the move may not help")
+  # One group of twenty differs by more than its own interval allows.
+  fit <- fit_counts(
+    c(14, 25, rep(20, 38)), 50, rep(1:20, each = 2), draws = 2000, seed = 1
+  )
+  expect_match(printed(fit), "may be noise.* it may be chance")
   expect_false(grepl("noise|may not help", printed(fit_ispy2(draws = 200))))
 })
 
@@ -94,4 +99,11 @@ test_that("a wide table breaks its labels between words", {
     "  High Dose",
     "  Placebo     2 to 4"
   ))
+})
+
+test_that("a table's figures share their decimals, and only 0 reads as 0", {
+  expect_equal(
+    unclass(amount_figures(c(0.45, -0.000256, 0.0003, -0, 0.0864), NULL)),
+    c("45.0%", "-0.03%", "0.03%", "0%", "8.6%")
+  )
 })

@@ -20,8 +20,6 @@ made_by <- c(
   harm_frontier = "harm_frontier()",
   harm_sensitivity = "harm_sensitivity()",
   harm_recovery = "simulate_recovery()",
-  harm_validation = "harm_validate()",
-  harm_simulation = "simulate_policy()",
   harm_limit = "a limit_*() function",
   harm_measure = "harm_beyond()",
   harm_pooling = "pooling_prior()",

@@ -7,6 +7,6 @@ version <- get("format_version", helpers)
 file <- sprintf("tests/testthat/fixtures/format-%d.rds", version)
 stopifnot(!file.exists(file))
 
-objects <- helpers$make_objects()
+objects <- c(helpers$make_objects(), helpers$make_further_objects())
 results <- lapply(objects, helpers$read_object, helpers$new_patients)
 saveRDS(list(objects = objects, results = results), file, compress = "xz")

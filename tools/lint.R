@@ -15,6 +15,8 @@ shared <- list(
 )
 source("tools/defined-names.R")
 shared <- lapply(shared, defined_names)
+# run.R hands each calibration study its number of trials.
+shared[["inst/calibration/"]] <- "trials"
 stand_ins <- attach(NULL, name = "shared names")
 
 if (length(commandArgs(trailingOnly = TRUE)) > 0) {

@@ -35,6 +35,41 @@ make_objects <- function() {
   ))
 }
 
+# The same for designs, models, limits and held-out results.
+make_further_objects <- function() {
+  trial <- six_cell_trial()
+  trial$site <- trial$id %% 15
+  trial$cause <- factor(
+    trial$event * (1 + trial$id %% 2), 0:2, c("censored", "tumour", "other")
+  )
+  fit <- function(formula, data = trial, ...) {
+    harm_priority(formula, data, ..., draws = 60, seed = 1)
+  }
+  copies <- lapply(1:3, function(k) transform(trial, score = score + k * good))
+  binary <- fit(good ~ arm | group)
+  model <- stats::glm(good ~ arm * group + id, stats::binomial(), trial)
+  limit <- limit_share(c(c = 0.2))
+  list(
+    clustered = fit(score ~ arm | group, cluster = trial$site),
+    pooled = fit(good ~ arm | group, pooling = "partial"),
+    overlapping = fit(good ~ arm | each(group, id > 15)),
+    imputed = fit(score ~ arm | group, copies),
+    competing = quietly(fit(
+      Surv(time, cause) ~ arm | group, outcome = outcome_survival(10, "tumour")
+    )),
+    beyond = fit(score ~ arm | group, harm = harm_beyond(0.5)),
+    patient_draws = harm_priority(
+      marginals_model(model, trial[1:12 * 14, ], "arm", draws = 60, seed = 1),
+      seed = 1
+    ),
+    guaranteed = harm_policy(binary, 0.05, "a", guarantee = 0.9),
+    limited = harm_policy(binary, 0.2, "a", limits = limit),
+    validation = harm_validate(harm_policy(binary, 0.1, "a"), trial),
+    simulation = simulate_policy(binary, 0.1, replicates = 3, seed = 1),
+    limit = limit, measure = harm_beyond(1), pooling = pooling_prior(2, 1)
+  )
+}
+
 # What a program can read from an object: tables, draws, policies, predictions.
 read_object <- function(x, newdata) {
   if (inherits(x, "harm_priority")) {
@@ -42,7 +77,8 @@ read_object <- function(x, newdata) {
       tidy(x), harm_bounds(x), rank_summary(x), rank_probs(x),
       rank_draws(x, what = "priority")[c(1:3, x$draws), ], dominance_probs(x),
       tidy(priority_tiers(x, max_draws = 4 * x$draws)),
-      glance(harm_policy(x, 0.05)), tidy(harm_frontier(x))
+      if (!groups_overlap(x$marginals$cells)) glance(harm_policy(x, 0.05)),
+      if (!groups_overlap(x$marginals$cells)) tidy(harm_frontier(x))
     )
   } else if (inherits(x, "harm_policy")) {
     list(tidy(x), glance(x), predict(x, newdata))
@@ -53,6 +89,8 @@ read_object <- function(x, newdata) {
     tidy(harm_priority(y ~ arm, trial, outcome = x, draws = 0))
   } else if (inherits(x, "summary.harm_priority")) {
     x$agreement
+  } else if (inherits(x, c("harm_limit", "harm_measure", "harm_pooling"))) {
+    unclass(x)[-1]
   } else {
     as.data.frame(x)
   }

@@ -1,5 +1,5 @@
 # One small call of each C routine, and of each way out of one. Valgrind and
-# gctorture run this file, so it loads no other package.
+# gctorture run this file, so it loads as few packages as it can.
 
 small_fits <- function(...) {
   trial <- data.frame(
@@ -53,6 +53,29 @@ test_that("other measures, stored draws, sorting and models run", {
     model, mtcars, "vs", by = ~1, draws = 10, seed = 1
   )
   expect_equal(harm_priority(averaged)$draws, 10)
+})
+
+test_that("tests, guarantees, designs and limits run", {
+  trial <- data.frame(
+    arm = c("a", "b"), site = rep(1:12, each = 4), y = (1:48 * 7) %% 10,
+    cause = factor(rep(c(0, 1, 2), 16), 0:2, c("censored", "one", "other"))
+  )
+  fit <- function(formula, ...) {
+    quietly(harm_priority(formula, trial, ..., draws = 60, seed = 1))
+  }
+  fits <- list(
+    fit(y > 4 ~ arm), fit(y ~ arm, cluster = site, harm = harm_beyond(1)),
+    fit(y > 4 ~ arm, pooling = "partial"),
+    fit(Surv(y + 1, cause) ~ arm, outcome_survival(8, "one"))
+  )
+  for (one in fits) {
+    expect_gt(glance(one)$p_no_effect, 0)
+    expect_lte(harm_policy(one, 0.02, guarantee = 0.9)$harm, 0.02)
+  }
+  skip_if_not_installed("lpSolve")
+  fits[[1]]$draws <- 0
+  limited <- harm_policy(fits[[1]], 0.5, limits = limit_group_harm(0.01))
+  expect_lte(limited$harm, 0.01 + 1e-9)
 })
 
 test_that("an interrupt or an error leaves the core cleanly", {

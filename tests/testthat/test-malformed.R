@@ -45,29 +45,47 @@ valid_calls <- function() {
   list(
     harm_priority = c(list(
       good ~ arm | group, data = trial, outcome = NULL, estimate = "posterior",
-      weights = NULL, subset = NULL, na.action = NULL
+      weights = NULL, subset = NULL, na.action = NULL, counts = NULL,
+      cluster = NULL, pooling = "none", label = NULL, unit = NULL
     ), shared),
     harm_priority = c(list(crossing_laws()), shared),
     dep_frechet = list(), dep_odds_ratio = list(1), dep_gaussian = list(0),
     outcome_binary = list(prior = c(1, 1), event = NULL),
     outcome_ordinal = list(utility = NULL, prior = NULL),
     outcome_empirical = list(),
-    outcome_normal = list(TRUE), outcome_survival = list(1),
+    outcome_normal = list(TRUE), outcome_survival = list(1, NULL),
+    pooling_prior = list(1, 0.5), harm_beyond = list(1),
+    limit_group_harm = list(0.1), limit_share = list(c(a = 0.5)),
+    limit_cost = list(c(a = 1, b = 2, c = 3), 1),
+    limit_outcome = list(binary, 0.1),
     marginals_binary = list(figure_rates),
-    marginals_normal = list(figure_rates, 1),
+    marginals_normal = list(figure_rates, 1, n = 20, equal_variance = NULL),
     marginals_discrete = list(1:2, cube),
     marginals_quantile = list(cube, c(0.25, 0.75)),
     marginals_model = list(
       stats::lm(score ~ arm + id, trial), trial, "arm", by = ~group,
-      extrapolate = FALSE, draws = 5, seed = 1
+      extrapolate = FALSE, draws = 5, seed = 1, horizon = NULL, vcov = NULL
     ),
+    model_laws = list(stats::lm(score ~ arm + id, trial), trial),
     harm_bounds = list(fit, NULL), rank_agreement = list(fit),
     rank_summary = list(binary, NULL, "auto"), rank_probs = list(fit, NULL),
     rank_draws = list(fit, NULL, "rank"),
     dominance_probs = list(binary, NULL, "auto"),
     priority_tiers = list(fit, 0.3, NULL, "auto", 40),
-    harm_policy = c(list(fit, budget = 0.1, confidence = NULL), start),
-    harm_frontier = c(list(fit, truth = NULL), start),
+    harm_policy = c(list(
+      fit, budget = 0.1, confidence = NULL, guarantee = NULL, limits = NULL
+    ), start),
+    harm_policy = list(binary, 0.1, guarantee = 0.9, calibration = trial),
+    harm_frontier = c(list(fit, truth = NULL, limits = NULL), start),
+    harm_validate = list(policy, trial, NULL, NULL, 0.9),
+    simulate_policy = list(
+      binary, 0.1, truth = "null", replicates = 2, seed = 1
+    ),
+    harm_table = list(binary, NULL, 0.9),
+    # The folder does not exist, which spares each call a run of pandoc.
+    harm_report = list(
+      binary, file.path(tempfile(), "a.html"), policy = NULL, overwrite = FALSE
+    ),
     harm_sensitivity = list(fit, odds_ratio = 1),
     harm_sensitivity = list(fit, correlation = 0),
     simulate_recovery = list(fit, 5, TRUE, 4, 1, 1),
@@ -190,7 +208,7 @@ test_that("damaged objects give a result or an error, and never crash R", {
   skip_on_cran()
   skip_if_not_installed("survival")
   withr::local_seed(3)
-  objects <- make_objects()
+  objects <- c(make_objects(), make_further_objects())
   attempt <- function(code) {
     quiet <- function() suppressWarnings(suppressMessages(code))
     class(try(utils::capture.output(quiet()), silent = TRUE))

@@ -137,9 +137,13 @@ training_frame <- function(model, data, reproduces, rows, needed = TRUE) {
 #' @noRd
 by_family <- function(family, ...) {
   name <- if (is.list(family)) family$family else family
+  if (rlang::is_string(name)) {
+    name <- sub("^negative binomial.*", "negative binomial", name, TRUE)
+  }
   kinds <- c(
     binomial = "binary", quasibinomial = "binary", bernoulli = "binary",
-    gaussian = "normal"
+    gaussian = "normal", poisson = "count", quasipoisson = "count",
+    `negative binomial` = "count"
   )
   choices <- list(...)
   kinds <- kinds[kinds %in% names(choices)]

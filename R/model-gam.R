@@ -5,7 +5,7 @@ model_laws.gam <- function(model, newdata, ..., vcov = NULL) {
   if (!inherits(model, "glm")) {
     refuse_model(paste(
       "It is the {.code gam} part of a mixed model, which leaves out the",
-      "spread of the random effects."
+      "spread of the random effects. Pass the whole {.fn gamm} fit."
     ))
   }
   check_class(model, c("gam", "bam", "glm"))

@@ -23,7 +23,10 @@ read_glm <- function(model, data, vcov = NULL, design = glm_design(model)) {
     model[[part]] <- unclass(model[[part]])
   }
   family <- stats::family(model)
-  read <- by_family(family, binary = read_binomial, normal = read_gaussian)
+  read <- by_family(
+    family,
+    binary = read_binomial, normal = read_gaussian, count = read_counts
+  )
   predictor <- function(kind, ...) {
     matrix_predictor(model, kind, design, model$coefficients, family$link, ...)
   }

@@ -1,11 +1,21 @@
 #' @rdname model_laws
 #' @export
-model_laws.stanreg <- function(model, newdata, ...) {
+model_laws.stanreg <- function(model, newdata, ..., utility = NULL) {
   check_installed("rstanarm", "Reading this Bayesian fit")
   if (inherits(model, c("clogit", "stanmvreg"))) {
     refuse_model("It does not predict one outcome from each row alone.")
   }
-  fitted <- read_bayesian(model, stanreg_terms(model), "harm_stanreg")
+  if (inherits(model$call$formula, "formula")) {
+    # stan_polr() leaves its own frame there, with all the data.
+    environment(model$call$formula) <- environment(model$terms)
+  }
+  # With only two levels, stan_polr() fits a binomial model.
+  ordinal <- inherits(model, "polr") && is.character(model$family)
+  fitted <- read_bayesian_levels(
+    model, stanreg_terms(model),
+    if (ordinal) "harm_stan_polr" else "harm_stanreg",
+    if (ordinal) levels(model$y), utility
+  )
   fitted_laws(fitted, newdata, ...)
 }
 
@@ -15,8 +25,8 @@ model_laws.stanreg <- function(model, newdata, ...) {
 stanreg_terms <- function(model) {
   frame <- stats::model.frame(model)
   terms <- attr(frame, "terms")
-  weights <- if (length(model$weights) > 0) model$weights
-  if (identical(model$family$family, "gaussian")) {
+  weights <- if (any(model$weights != 1)) model$weights
+  if (is.list(model$family) && model$family$family == "gaussian") {
     note_fit_weights(weights)
     weights <- NULL
   }
@@ -32,11 +42,25 @@ stanreg_terms <- function(model) {
 
 #' @export
 expected_draws.harm_stanreg <- function(predictor, columns) {
-  # rstanarm takes offsets from this argument alone.
+  ask_stanreg(rstantools::posterior_epred, predictor, columns)
+}
+
+#' rstanarm takes offsets from an argument alone
+#' @param ask A function, one of the generics of rstantools.
+#' @param predictor,columns As in `predict_block()`.
+#' @noRd
+ask_stanreg <- function(ask, predictor, columns) {
   recipe <- predictor$recipe
   offset <- frame_offset(recipe, recipe_frame(recipe, columns))
-  rstantools::posterior_epred(
-    predictor$fit,
-    newdata = columns, offset = offset
-  )
+  ask(predictor$fit, newdata = columns, offset = offset)
+}
+
+#' @export
+expected_draws.harm_stan_polr <- function(predictor, columns) {
+  fit <- predictor$fit
+  eta <- ask_stanreg(rstantools::posterior_linpred, predictor, columns)
+  cuts <- as.matrix(fit)[, names(fit$zeta), drop = FALSE]
+  inverse <- inverse_links[[polr_links[[fit$method]]]]
+  above <- apply(cuts, 2, function(cut) inverse(eta - cut))
+  array(level_chances(above), c(dim(eta), ncol(cuts) + 1))
 }

@@ -10,11 +10,20 @@
 #' |---|---|---|---|
 #' | binomial [glm()], `mgcv::gam()` | binary | coefficients | `vcov` |
 #' | [lm()]; gaussian `glm()`, `gam()` | normal | coefficients, SD | `vcov` |
+#' | Poisson or quasi-Poisson `glm()`, `gam()` | count | coefficients | `vcov` |
+#' | `MASS::glm.nb()`, `gam()` with `nb()` | count | coefficients | `vcov` |
+#' | `lme4::lmer()`, `glmer()` | in a new cluster | coefficients, SD | `vcov` |
+#' | `mgcv::gamm()` | in a new cluster | coefficients, normal SD | `vcov` |
+#' | `geepack::geeglm()` | as for `glm()` | as for `glm()`, robust | `vcov` |
+#' | `survey::svyglm()` | as for `glm()` | as for `glm()`, robust | `vcov` |
 #' | `MASS::polr()` | ordinal | coefficients, cuts | `utility`, `vcov` |
+#' | `ordinal::clm()` | ordinal | coefficients, cuts | `utility`, `vcov` |
 #' | `survival::coxph()` | time | coefficients, baseline | `horizon`, `vcov` |
 #' | `survival::survreg()` | time | coefficients, scales | `horizon`, `vcov` |
 #' | `quantreg::rq()`, many `tau` | as [marginals_quantile()] | none | |
 #' | Bayesian, binomial or gaussian | binary or normal | the fit's own | |
+#' | ordinal, of rstanarm or brms | ordinal | the fit's own | `utility` |
+#' | mice's `mira`, of any of these | averaged | each fit's | as they do |
 #'
 #' A Bayesian fit is anything with a method for `rstantools::posterior_epred()`,
 #' such as those of rstanarm and brms; a gaussian one must have a parameter
@@ -26,7 +35,8 @@
 #' from its scaled inverse chi-squared law, and scales the coefficients' spread.
 #'
 #' A model is refused unless its laws can be reproduced. That rules out a class
-#' that only inherits from one of these, a term that depends on other rows, and
+#' that only inherits from one of these; a term that depends on other rows;
+#' scale and nominal effects in `clm()`; variance functions in `gamm()`; and
 #' in brms truncation, known standard errors and autocorrelation.
 #'
 #' @section Time to an event:
@@ -42,6 +52,44 @@
 #'
 #' Time-varying covariates and effects, delayed entry, frailties, penalised
 #' terms, competing events, and left or interval censoring are refused.
+#'
+#' @section Counts as the outcome:
+#' A patient's count is over their own exposure, as any offset gives it. To
+#' compare a year of each patient, set that column of `data` to one year. Use
+#' `better = "lower"` in [harm_priority()] where the events are bad.
+#'
+#' A quasi-Poisson model gives negative binomial laws with its variance, or
+#' Poisson laws if its dispersion is below 1. A Poisson model of a 0/1 outcome
+#' without an offset is read as binary. Counts above 256 are put on a grid,
+#' which keeps the mean. Each draw tilts a cell's law to the draw's mean, on the
+#' same counts, and holds the overdispersion fixed.
+#'
+#' @section Clusters and surveys:
+#' A mixed model's random effects are integrated out, so a law is that of a
+#' patient in a new cluster, and new patients need no cluster. `by` can't bring
+#' out a cluster's own effect: for that, make it a fixed effect. The link must
+#' be logit, probit or cloglog for a binary outcome, identity for a normal one,
+#' and log for a count.
+#'
+#' The weights of a GEE or a survey design weight the average. The residual SD,
+#' or a count's overdispersion, is that of the weighted Pearson residuals. Each
+#' row of `data` counts as a patient, so with repeated measures pass the rows of
+#' one visit.
+#'
+#' Coefficients are drawn from t laws, to allow for few clusters. A survey has
+#' its design's degrees of freedom. A GEE has the clusters less the coefficients
+#' that are constant within them. So has a mixed model, for those coefficients
+#' and any with random slopes. The SD of the random effects is held fixed in a
+#' binary or count model that comes from `gamm()`, is singular, kept no Hessian
+#' or is given `vcov`.
+#'
+#' @section Imputations:
+#' With a `mira` object, `data` is the `mids` object or a list of the completed
+#' data frames, and each fit predicts its own. One data frame serves every fit,
+#' as for another population. A cell's law is the average over the imputations.
+#' The draws take them in turn, and have the variance of Rubin's rules; with few
+#' imputations their tails are too light, so use 20 or more. `draws` is rounded
+#' up to a multiple of their number, and `vcov` must be a function.
 #'
 #' @section A group for each patient:
 #' Without `by`, each row of `data` is a group, labelled by its row name, with

@@ -1,0 +1,61 @@
+#' @param model A Poisson, quasi-Poisson or negative binomial `glm` or `gam`.
+#' @param frame,predictor,vcov As in `read_binomial()`.
+#' @noRd
+read_counts <- function(model, frame, predictor, vcov) {
+  y <- model[["y"]] %||% frame[[1]]
+  if (any(abs(y - round(y)) > 1e-8)) {
+    refuse_model("Its family is for counts, but its outcome is not whole.")
+  }
+  weights <- if (inherits(model, "glm")) model$prior.weights else model$weights
+  note_fit_weights(weights)
+  response <- model_response(model$terms, frame[[1]])
+  predictor <- predictor(if (is_risk_model(model, y)) {
+    raise_note("risks", paste(
+      response$name, "is only 0 or 1, so the model is read as one of risks,",
+      "not of counts."
+    ), if (inherits(model, "glm") && is.null(vcov)) {
+      "Its own covariance is then too wide: use vcov = sandwich::sandwich."
+    })
+    family_binary(response)
+  } else {
+    size <- 1 / (model$family$variance(1) - 1)
+    family_count(response, count_dispersion(model, weights), size)
+  })
+  given <- if (!is.null(vcov)) model_covariance(model, vcov)
+  sampler <- function(draws, separated, ...) {
+    if (separated) {
+      return("the model shows separation")
+    }
+    covariance <- given %||% model_covariance(model)
+    draw_coefficients(draws, predictor$coefficients, covariance)
+  }
+  unsettled <- if (any(model$fitted.values < 0.02)) {
+    separation_test(model_covariance(model), predictor$link)
+  }
+  new_fitted(model, predictor, frame, sampler, unsettled = unsettled)
+}
+
+#' Is a Poisson model fitted to a binary outcome, for its risk ratios?
+#' @param model As in `read_counts()`.
+#' @param y A numeric vector, its outcome, or `NULL`.
+#' @noRd
+is_risk_model <- function(model, y) {
+  length(y) > 0 && all(y <= 1) && is.null(model$call[["offset"]]) &&
+    is.null(attr(model$terms, "offset"))
+}
+
+#' The ratio of variance to mean, for a patient of average weight
+#' @param model As in `read_counts()`.
+#' @param weights A numeric vector of its prior weights, or `NULL`.
+#' @noRd
+count_dispersion <- function(model, weights) {
+  if (model$family$family != "quasipoisson") {
+    return(1)
+  }
+  if (!isTRUE(model$df.residual > 0)) {
+    refuse_model("It has no residual degrees of freedom to give a dispersion.")
+  }
+  dispersion <- model$sig2 %||%
+    (sum(model$weights * model$residuals^2) / model$df.residual)
+  dispersion / mean(weights[weights > 0] %||% 1)
+}

@@ -1,0 +1,58 @@
+trial <- clinic_trial()
+
+test_that("a clm gives its own chances, whatever its link and thresholds", {
+  skip_if_not_installed("ordinal")
+  formula <- grade ~ arm * sex + x + offset(years / 4)
+  models <- list(
+    ordinal::clm(formula, data = trial),
+    ordinal::clm(
+      formula,
+      data = trial, link = "cloglog", threshold = "equidistant"
+    ),
+    ordinal::clm(formula, data = trial, link = "loglog", weights = round(w)),
+    ordinal::clm(
+      grade ~ arm + x,
+      data = trial, link = "probit", sign.location = "positive"
+    )
+  )
+  rows <- trial[1:6, c("arm", "sex", "x", "years")]
+  outcomes <- rows[rep(1:6, 4), ]
+  outcomes$grade <- gl(4, 6, labels = levels(trial$grade))
+  for (model in models) {
+    # Given the outcome, predict() gives its chance, and allows for the offset.
+    chances <- matrix(predict(model, outcomes)$fit, 6)
+    laws <- model_laws(model, rows, utility = c(0, 5, 4, 10))
+    expect_equal(laws$laws, unname(chances[, c(1, 3, 2, 4)]))
+  }
+  expect_runs_through(models[[1]], trial, utility = c(0, 1, 2, 5))
+})
+
+test_that("a clm's draws have its standard errors", {
+  skip_if_not_installed("ordinal")
+  model <- ordinal::clm(
+    grade ~ arm + x,
+    data = trial, threshold = "equidistant"
+  )
+  row <- trial[2, c("arm", "x")]
+  spread <- function(...) {
+    laws <- withr::with_seed(1, model_laws(model, row, draws = 5000, ...))
+    apply(laws$draws[1, , ], 1, sd)
+  }
+  error <- c(predict(model, row, se.fit = TRUE)$se.fit)
+  expect_lt(max(abs(spread() / error - 1)), 0.05)
+  expect_lt(max(abs(spread(vcov = vcov(model) / 4) / error - 0.5)), 0.025)
+})
+
+test_that("what a clm adds to proportional odds is refused by name", {
+  skip_if_not_installed("ordinal")
+  models <- list(
+    scale = ordinal::clm(grade ~ arm, scale = ~sex, data = trial),
+    nominal = ordinal::clm(grade ~ arm, nominal = ~sex, data = trial)
+  )
+  for (name in names(models)) {
+    expect_error(
+      model_laws(models[[name]], trial), name,
+      class = "harmpriority_error_model"
+    )
+  }
+})

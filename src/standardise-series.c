@@ -106,7 +106,8 @@ static void expand_chances(walk *w, size_t first) {
   }
 }
 
-/* A task adds up its own rows' moments, so the threads do not change the sum. */
+/* A task adds up its own rows' moments, so the threads do not change the sum.
+ */
 typedef struct {
   walk *walks;     /* one for each worker */
   double *moments; /* terms x tasks */
@@ -149,7 +150,8 @@ void hp_sum_series(const hp_host *host, const hp_series *series, double *sum) {
   walk *w = work.walks;
   for (size_t first = 0; first < series->draws; first += CHUNK) {
     hp_tick(host, first / CHUNK);
-    const size_t size = load(series->z, series->draws, columns, first, w->column);
+    const size_t size =
+        load(series->z, series->draws, columns, first, w->column);
     for (int k = 0; k < VECTORS; k++) {
       w->sum.v[k] = work.moments[0] * w->power[0].v[k];
     }

@@ -55,6 +55,13 @@ read_coxph <- function(model, data, horizon, vcov = NULL) {
       "hazard do not."
     ))
   }
+  # An offset changes sign with the rest of the linear predictor.
+  for (k in attr(model$terms, "offset")) {
+    attr(model$terms, "predvars")[[k + 1]] <- call(
+      "-", attr(model$terms, "predvars")[[k + 1]]
+    )
+    frame[[k]] <- -frame[[k]]
+  }
   survival_fitted(
     model, frame, rows, family, "loglog", layers,
     function(draws) draw_cox(draws, rows, family, layers, given),

@@ -29,10 +29,11 @@ test_that("each patient's law is survfit()'s curve", {
 test_that("an offset acts as a covariate whose coefficient is held at 1", {
   model <- cox(~ arm + offset(lead))
   held <- cox(~ arm + lead, init = !!c(coef(model), 1), iter.max = 0)
-  expect_equal(
-    model_laws(model, trial[1:4, ], horizon = 3),
-    model_laws(held, trial[1:4, ], horizon = 3)
+  laws <- with_r_seed(
+    1, model_laws(model, trial[1, ], horizon = 3, draws = 999)
   )
+  expect_equal(laws[1:3], model_laws(held, trial[1, ], horizon = 3))
+  expect_equal(rowMeans(laws$draws[1, , ]), laws$laws[1, ], tolerance = 0.03)
 })
 
 mean_times <- function(model, data, horizon) {

@@ -125,6 +125,7 @@ harm_priority.formula <- function(formula, data = NULL, outcome = NULL,
   check_given(formula, "formula")
   estimate <- check_choice(estimate, "estimate", c("posterior", "empirical"))
   settings <- fit_settings(better, dependence, harm, draws, seed, threads)
+  rlang::local_options(harmpriority.threads = settings$threads)
   columns <- list(
     weights = rlang::enquo(weights), subset = rlang::enquo(subset),
     counts = rlang::enquo(counts), cluster = rlang::enquo(cluster)
@@ -150,6 +151,7 @@ harm_priority.harm_marginals <- function(x, better = c("higher", "lower"),
   check_dots(...)
   x <- open_object(x, "harm_marginals")
   settings <- fit_settings(better, dependence, harm, draws, seed, threads)
+  rlang::local_options(harmpriority.threads = settings$threads)
   available <- available_draws(x)
   if (!missing(draws) && settings$draws > available) {
     raise_message("draws", paste(
@@ -160,11 +162,8 @@ harm_priority.harm_marginals <- function(x, better = c("higher", "lower"),
   if (missing(draws) && is.finite(available) || settings$draws > available) {
     settings$draws <- available
   }
-  if (!is.null(seed) && settings$draws > 0 && isTRUE(x$origin[["unseeded"]])) {
-    raise_message("seed", c(
-      "{.arg seed} does not fix the draws that {.arg x} already holds.",
-      i = "Give the seed to {.fn marginals_model}, or call {.fn set.seed} first."
-    ))
+  if (!is.null(seed) && settings$draws > 0) {
+    report_unseeded(x)
   }
   x <- name_endpoint(x, label, unit)
   typed <- match.call()
@@ -180,6 +179,17 @@ harm_priority.default <- function(x, ...) {
     i = "Pass a fitted model through {.fn marginals_model}.",
     i = "Pass a matrix of rates through {.fn marginals_binary}."
   ))
+}
+
+#' @param marginals A `harm_marginals` object.
+#' @noRd
+report_unseeded <- function(marginals) {
+  if (isTRUE(marginals$origin[["unseeded"]])) {
+    raise_message("seed", c(
+      "{.arg seed} does not fix the draws that {.arg x} already holds.",
+      i = "Give it to {.fn marginals_model}, or call {.fn set.seed} first."
+    ))
+  }
 }
 
 #' The checked arguments that both methods share
@@ -206,7 +216,12 @@ fit_settings <- function(better, dependence, harm, draws, seed, threads) {
 #' @noRd
 name_endpoint <- function(marginals, label, unit) {
   if (!is.null(label)) {
-    marginals$outcome$label <- check_string(label, "label")
+    label <- check_string(label, "label")
+    unnamed <- paste("units of", c(marginals$outcome[["label"]], "the outcome"))
+    if (isTRUE(marginals$outcome$unit %in% unnamed)) {
+      marginals$outcome$unit <- paste("units of", label)
+    }
+    marginals$outcome$label <- label
   }
   if (!is.null(unit)) {
     if (is.null(marginals$outcome$unit)) {

@@ -13,7 +13,7 @@ raise_with_calls <- function(type, kind, message, calls, env = parent.frame()) {
   shown <- Map(function(call, caption) {
     lines <- trimws(deparse(call, width.cutoff = 60L))
     indent <- c("  ", rep("      ", length(lines) - 1))
-    c(cli::format_message(c(i = "{caption}")), paste0(indent, lines))
+    c(rlang::format_error_bullets(c(i = caption)), paste0(indent, lines))
   }, calls, names(calls))
   text <- c(cli::format_message(message, .envir = env), unlist(shown))
   fields <- list(

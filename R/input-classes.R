@@ -70,7 +70,7 @@ spelt_unit <- function(unit) {
 #' @param labels A flag: is it an arm or a group, to be named as it prints?
 #' @noRd
 plain_column <- function(x, name, labels = FALSE) {
-  if (!isS4(x) || !is.numeric(unclass(x)) || is.factor(x) || is.array(x)) {
+  if (!is_s4_number(x)) {
     return(x)
   }
   values <- class_numbers(x, name)
@@ -81,6 +81,12 @@ plain_column <- function(x, name, labels = FALSE) {
   codes <- sort(unique(values))
   names(codes) <- as.character(x[match(codes, values)])
   structure(values, labels = codes)
+}
+
+#' @param x Any object.
+#' @noRd
+is_s4_number <- function(x) {
+  isS4(x) && is.numeric(unclass(x)) && !is.factor(x) && !is.array(x)
 }
 
 #' Draws from the posterior or coda package, as rows x arms x draws
@@ -94,29 +100,34 @@ plain_column <- function(x, name, labels = FALSE) {
 draws_as_array <- function(x, arg) {
   check_installed("posterior", paste("Reading an object of class", class(x)[1]))
   if (!inherits(x, "rvar")) {
-    x <- with_context(
-      posterior::as_draws_rvars(x), "argument", "Can't read {.arg {arg}}."
-    )
-    single <- all(lengths(x) == 1)
-    if (any(c(".log_weight", "lp__") %in% names(x)) || length(x) > 1 && !single) {
-      raise_error("argument", c(
-        "{.arg {arg}} must hold unweighted draws of the arms, and nothing else.",
-        x = "Its variables are {list_some(names(x))}.",
-        i = "Keep one for each arm, or one matrix of groups by arms.",
-        i = "See {.fn posterior::subset_draws}, {.fn posterior::resample_draws}."
-      ))
-    }
-    x <- if (single) {
-      posterior::rvar(do.call(cbind, lapply(x, function(variable) {
-        as.vector(posterior::draws_of(variable))
-      })))
-    } else {
-      x[[1]]
-    }
+    x <- draws_as_rvar(x, arg)
   }
   x <- posterior::draws_of(x)
   if (length(dim(x)) == 2) {
     x <- array(x, c(nrow(x), 1, ncol(x)), list(NULL, NULL, colnames(x)))
   }
   aperm(x, c(seq_along(dim(x))[-1], 1))
+}
+
+#' @inheritParams draws_as_array
+#' @noRd
+draws_as_rvar <- function(x, arg) {
+  x <- with_context(
+    posterior::as_draws_rvars(x), "argument", "Can't read {.arg {arg}}."
+  )
+  single <- all(lengths(x) == 1)
+  if (any(c(".log_weight", "lp__") %in% names(x)) || length(x) > 1 && !single) {
+    raise_error("argument", c(
+      "{.arg {arg}} must hold unweighted draws of the arms, and nothing else.",
+      x = "Its variables are {list_some(names(x))}.",
+      i = "Keep one for each arm, or one matrix of groups by arms.",
+      i = "See {.fn posterior::subset_draws}, {.fn posterior::resample_draws}."
+    ))
+  }
+  if (!single) {
+    return(x[[1]])
+  }
+  posterior::rvar(do.call(cbind, lapply(x, function(variable) {
+    as.vector(posterior::draws_of(variable))
+  })))
 }

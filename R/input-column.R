@@ -20,6 +20,13 @@ read_column <- function(x, name) {
     oldClass(x) <- setdiff(oldClass(x), "AsIs")
     return(x)
   }
+  bare_values(x, name)
+}
+
+#' The values of a column that is not a factor or a date, without attributes
+#' @inheritParams read_column
+#' @noRd
+bare_values <- function(x, name) {
   values <- x
   attributes(values) <- NULL
   if (inherits(x, "integer64") && !isS4(x)) {
@@ -62,6 +69,14 @@ check_column <- function(x, name) {
 value_labels <- function(x) {
   labels <- attr(x, "labels", exact = TRUE)
   if (is.atomic(labels) && !is.null(names(labels)) && !is.factor(x)) labels
+}
+
+#' What a column's attribute calls it, or `NULL`
+#' @param x Any vector.
+#' @noRd
+column_label <- function(x) {
+  label <- attr(x, "label", exact = TRUE)
+  if (rlang::is_string(label) && nzchar(label)) clean_text(label)
 }
 
 #' @param x A vector.

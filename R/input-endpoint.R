@@ -12,30 +12,37 @@ describe_endpoint <- function(response) {
     term <- term[[2]]
   }
   unit <- class_unit(column)
-  if (!is.symbol(term) && !operator(term) %in% c("$", "[[")) {
+  if (!is_column_term(term)) {
     # Arithmetic keeps a class's unit true, but not a mere attribute.
     return(list(unit = if (inherits(column, c("difftime", "units"))) unit))
   }
-  label <- attr(column, "label", exact = TRUE)
-  label <- if (rlang::is_string(label) && nzchar(label)) clean_text(label)
-  name <- toupper(term_name(term))
-  if (name %in% names(adam_values)) {
-    parameter <- constant_text(response, "param") %||%
-      constant_text(response, "paramcd")
-    if (!is.null(parameter)) {
-      label <- paste0(parameter, adam_values[[name]])
-    }
-    unit <- unit %||%
-      if (name == "PCHG") "%" else constant_text(response, "avalu")
-  }
-  unit <- unit %||% if (!is.null(label)) unit_in_label(label)
+  adam <- adam_endpoint(response, toupper(term_name(term)))
+  label <- adam$label %||% column_label(column)
+  unit <- c(unit, adam$unit, unit_in_label(label %||% ""))
   if (is.null(unit) && response$form == "times") {
     words <- strsplit(plain_words(paste(term_name(term), label)), " ")[[1]]
-    unit <- intersect(time_units$unit, words)
+    named <- intersect(time_units$unit, words)
+    unit <- if (length(named) == 1) named
   }
-  list(label = label, unit = if (length(unit) == 1) {
-    sub("^%$", "percentage points", spelt_unit(unit))
+  list(label = label, unit = if (!is.null(unit)) {
+    sub("^%$", "percentage points", spelt_unit(unit[1]))
   })
+}
+
+#' The `label` and `unit` that an ADaM file gives one of its columns of values
+#' @inheritParams describe_endpoint
+#' @param name A string, the column's name in capitals.
+#' @noRd
+adam_endpoint <- function(response, name) {
+  if (!name %in% names(adam_values)) {
+    return(NULL)
+  }
+  parameter <- constant_text(response, "param") %||%
+    constant_text(response, "paramcd")
+  list(
+    label = if (!is.null(parameter)) paste0(parameter, adam_values[[name]]),
+    unit = if (name == "PCHG") "%" else constant_text(response, "avalu")
+  )
 }
 
 # ADaM's columns of values, and what each adds to the name of the parameter.
@@ -51,7 +58,7 @@ adam_values <- c(
 constant_text <- function(response, pattern) {
   name <- columns_named(response$data, pattern)
   if (length(name) == 1) {
-    rows <- response$rows[probe_rows(length(response$rows))]
+    rows <- response$rows[probe_rows(length(response$rows), 1000)]
     column <- slice_column(response$data[[name]], rows)
     text <- setdiff(clean_text(distinct_labels(column, name)$text), c("", NA))
     if (length(text) == 1) text

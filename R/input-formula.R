@@ -89,6 +89,13 @@ without_brackets <- function(expr) {
   if (operator(expr) == "(") without_brackets(expr[[2]]) else expr
 }
 
+#' Does a term name a column, as `y` and `data$y` do, and do nothing to it?
+#' @param term An expression.
+#' @noRd
+is_column_term <- function(term) {
+  is.symbol(term) || operator(term) %in% c("$", "[[")
+}
+
 #' The division that a term is, less brackets and `I()`; otherwise `NULL`
 #' @param term An expression.
 #' @noRd
@@ -136,7 +143,7 @@ special_terms <- c(
 check_not_special <- function(term) {
   if (operator(term) %in% names(special_terms)) {
     raise_error("formula", c(
-      "{.code {term_name(term)}} would be read as the labels of arms or groups.",
+      "{.code {term_name(term)}} would be read as arms or groups.",
       i = special_terms[[operator(term)]]
     ))
   }
@@ -158,17 +165,12 @@ join_right <- function(arm, groups) {
 #' @param env The formula's environment.
 #' @noRd
 refuse_right_side <- function(right, amend, data, env) {
-  variables <- function(expr) {
-    terms <- lapply(operands(expr, formula_operators), function(term) {
-      if (rlang::is_string(term) && nzchar(term)) as.name(term) else term
-    })
-    Filter(is_variable, unique(terms))
-  }
-  terms <- variables(right)
+  terms <- joined_variables(right)
   lapply(terms, check_not_special)
   barred <- operator(right) == "|"
   arm <- if (barred) without_brackets(right[[2]]) else right
-  joiner <- if (length(variables(arm)) > 1) operator(arm) else ""
+  arms <- joined_variables(arm)
+  joiner <- if (length(arms) > 1) operator(arm) else ""
   measured <- vapply(terms, function(term) {
     column <- tryCatch(eval(term, data, env), error = function(cause) NULL)
     is.numeric(column) && length(unique(column)) > few_groups
@@ -176,8 +178,8 @@ refuse_right_side <- function(right, amend, data, env) {
   # Beside a bar, a further term is more likely a covariate than a group.
   usable <- length(terms) > 0 && !any(measured) && !(barred && joiner == "+")
   factorial <- if (usable && joiner %in% c(":", "*")) {
-    both <- as.call(c(quote(interaction), variables(arm)))
-    amend(right = join_right(both, terms[-seq_along(variables(arm))]))
+    both <- as.call(c(quote(interaction), arms))
+    amend(right = join_right(both, terms[-seq_along(arms)]))
   }
   grouped <- if (usable && joiner != ":") {
     amend(right = join_right(terms[[1]], terms[-1]))
@@ -191,6 +193,16 @@ refuse_right_side <- function(right, amend, data, env) {
     offer(factorial, "If each combination is an arm, as in a factorial trial:"),
     offer(grouped, "If the arm comes first:")
   ))
+}
+
+#' The distinct variables that formula operators join, quoted names included
+#' @param expr An expression.
+#' @noRd
+joined_variables <- function(expr) {
+  terms <- lapply(operands(expr, formula_operators), function(term) {
+    if (rlang::is_string(term) && nzchar(term)) as.name(term) else term
+  })
+  Filter(is_variable, unique(terms))
 }
 
 #' A term as messages and labels spell it

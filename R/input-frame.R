@@ -51,10 +51,10 @@ prepare_data <- function(data, terms) {
     return(data)
   }
   used <- all.vars(as.call(c(quote(list), terms)))
-  if (is.object(data) && !is.data.frame(data) && !any(used %in% names(data))) {
+  class <- if (is.data.frame(data)) "data.frame"
+  if (all(is.object(data), is.null(class), !used %in% names(data))) {
     refuse_data(data)
   }
-  class <- if (is.data.frame(data)) "data.frame"
   data <- unclass(data)
   if (!all(used %in% names(data))) {
     names(data) <- repair_names(names(data), used)

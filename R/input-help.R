@@ -27,10 +27,11 @@
 #' are missing. A column is found even if its name carries padding or a
 #' byte-order mark.
 #'
-#' Numbers with a class (`difftime`, hms, units, lubridate, other S4 numbers) are
-#' converted by that class, and keep their unit. The endpoint's name and unit
-#' also come from the column's `label` and `units` attributes, or in an ADaM
-#' file from `PARAM` and `AVALU`. The arguments `label` and `unit` override them.
+#' Numbers with a class (`difftime`, hms, units, lubridate, other S4 numbers)
+#' are converted by that class, and keep their unit. The endpoint's name and
+#' unit also come from the column's `label` and `units` attributes, or in an
+#' ADaM file from `PARAM` and `AVALU`. The arguments `label` and `unit` come
+#' before all of these.
 #'
 #' # Labels
 #' Labels that differ only by surrounding spaces (no-break ones too), letter
@@ -65,7 +66,7 @@
 #' | Only `"Y"` and blanks | an error: say what a blank means |
 #' | Yes, no and a third value | an error: say what it means |
 #' | Three or more unordered categories | an error: order them |
-#' | `r / n`, with `counts = n` | binary |
+#' | `events / n`, with `counts = n` | binary |
 #' | Text such as `"12,5"` or `"<5"` | an error that quotes it |
 #' | Infinite values | an error that gives the rows |
 #'
@@ -117,7 +118,7 @@
 #' The rules go by English names and labels, and by values, so silence is no
 #' proof that the data are right. A code inside a term, as in `score > 3`, is
 #' not seen. Above 100,000 rows, repeated subjects are sought in a fixed sample,
-#' which can miss them if fewer than 2 rows in 100 are repeats.
+#' which can miss them if fewer than 5 rows in 100 are repeats.
 #'
 #' @seealso [outcome_binary()] and its kin, and [harmpriority-limits].
 #' @name harmpriority-input

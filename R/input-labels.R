@@ -34,7 +34,8 @@ read_labels <- function(x, name, missing = "", several = length(missing) == 1) {
     count <- tabulate(found$code, length(text))
     spelling <- commonest_spelling(text[kept], key[kept], count[kept])
     report_merged(found$text[kept], spelling, name)
-    recased <- unique(text[kept][spelling %in% spelling[spelling != text[kept]]])
+    changed <- spelling[spelling != text[kept]]
+    recased <- unique(text[kept][spelling %in% changed])
     text[kept] <- spelling
     kept <- kept[!duplicated(spelling)]
   }
@@ -169,7 +170,7 @@ report_case_kept <- function(labels, name) {
   labels <- sort(unique(labels), method = "radix")
   if (length(labels) > 1 && !are_alleles(labels)) {
     raise_message("case", c(
-      "Kept apart in {.var {name}}, though only case differs: {list_some(labels)}.",
+      "Kept apart by case alone in {.var {name}}: {list_some(labels)}.",
       i = "To merge them, use {.fn tolower}. {.fn I} says that they differ."
     ))
   }

@@ -6,7 +6,7 @@
 #' @noRd
 underlying_column <- function(term, response) {
   leaves <- function(expr) {
-    if (is.symbol(expr) || operator(expr) %in% c("$", "[[")) {
+    if (is_column_term(expr)) {
       return(list(expr))
     }
     if (is.call(expr)) do.call(c, lapply(unname(as.list(expr)[-1]), leaves))
@@ -44,15 +44,16 @@ column_entries <- function(column, rows) {
 #' Positions to look at in place of all the rows of a large trial
 #'
 #' They are the first rows and a fixed scatter. If every patient has two rows,
-#' about 200 pairs fall among them, whatever the order.
+#' about 70 pairs fall among them, whatever the order.
 #' @param size A whole number of rows.
+#' @param scattered A number: how many to scatter.
 #' @noRd
-probe_rows <- function(size) {
+probe_rows <- function(size, scattered = 12 * sqrt(size)) {
   if (size <= 1e5) {
     return(seq_len(size))
   }
-  scatter <- (seq_len(20 * sqrt(size))^2 * (sqrt(5) - 1) / 2) %% 1
-  unique(c(1:1000, as.integer(scatter * size) + 1L))
+  scatter <- seq_len(scattered)^2 * ((sqrt(5) - 1) / 2)
+  unique(c(1:500, as.integer((scatter - floor(scatter)) * size) + 1L))
 }
 
 #' The names of the plain columns in data that match a pattern

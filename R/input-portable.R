@@ -25,7 +25,8 @@ portable_terms <- function(terms, data, size) {
     value <- look_up(name, terms$env)
     is.function(value) || is_constant(value, size)
   }, setdiff(used$variables, names(data)))
-  env <- capture_variables(small, terms$env, functions = setdiff(used$functions, "Surv"))
+  called <- setdiff(used$functions, "Surv")
+  env <- capture_variables(small, terms$env, functions = called)
   list(
     response = if (private) terms$response else all[[1]], arm = all[[2]],
     groups = all[-(1:2)], env = if (length(env) > 0) env

@@ -26,7 +26,9 @@ is_row_wise <- function(variable, columns, env, failed = FALSE) {
   companies <- c(alone, lapply(halves, which), lapply(halves, function(half) {
     which(!half)
   }))
-  value <- function(at) eval(variable, lapply(columns, take_rows, rows[at]), env)
+  value <- function(at) {
+    eval(variable, lapply(columns, take_rows, rows[at]), env)
+  }
   tryCatch(error = function(cause) failed, suppressWarnings({
     whole <- value(all)
     NROW(whole) == length(rows) && all(vapply(companies, function(at) {

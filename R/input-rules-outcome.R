@@ -7,15 +7,16 @@
 suspect_unknown <- function(x) {
   response <- x$response
   column <- response$unfiltered[[1]]
-  stated <- inherits(column, "AsIs") || !is.null(x$given$settings$utility) ||
-    !is.null(x$given$settings$event)
-  if (response$form == "counts" || stated || is.null(response$terms)) {
+  stated <- length(unlist(x$given$settings[c("utility", "event")])) > 0
+  if (any(
+    stated, inherits(column, "AsIs"), response$form == "counts",
+    is.null(response$terms)
+  )) {
     return(NULL)
   }
-  labels <- if (is.factor(column)) levels(column) else value_labels(column)
+  labels <- levels(column) %||% names(value_labels(column))
   if (!is.null(labels)) {
-    labels <- clean_text(names(labels) %||% labels)
-    labels <- labels[which(means_unknown(labels))]
+    labels <- clean_text(labels[which(means_unknown(labels))])
   }
   codes <- outcome_codes(x, column)
   if (length(labels) + length(codes) == 0) {
@@ -148,8 +149,8 @@ suspect_endpoints <- function(x) {
     c(
       "{.code {response$name}} is read as counts of events and non-events.",
       x = paste(
-        "It looks like two endpoints: a row with both ({both}) is two patients,",
-        "and a row with neither ({neither}) is none."
+        "It looks like two endpoints: a row with both ({both}) is two",
+        "patients, and a row with neither ({neither}) is none."
       )
     ),
     offer(
@@ -180,11 +181,9 @@ count_terms <- function(response) {
 #' @noRd
 suspect_proportions <- function(x) {
   value <- x$values[[1]]
-  if (!is.null(x$given) || x$outcome$type != "empirical" ||
-    max(x$rows$values[[1]]) > 1 || min(x$rows$values[[1]]) < 0) {
-    return(NULL)
-  }
-  total <- proportion_total(x)
+  shares <- is.null(x$given) && x$outcome$type == "empirical" &&
+    max(x$rows$values[[1]], 1 - min(x$rows$values[[1]])) <= 1
+  total <- if (shares) proportion_total(x)
   if (is.null(total)) {
     return(NULL)
   }

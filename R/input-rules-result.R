@@ -78,8 +78,7 @@ suspect_model_direction <- function(marginals) {
 #' @noRd
 highest_name <- function(x, column, at, kind) {
   names <- telling_names(x, column, at, kind)
-  worded <- !is_plain_number(column$column) && !is.logical(column$column)
-  if (length(names) == 0 && !worded) {
+  if (length(names) == 0 && is_plain_number(column$column)) {
     return(NULL)
   }
   value <- x$values[[at]]
@@ -88,10 +87,12 @@ highest_name <- function(x, column, at, kind) {
   )
   sense <- names_kind(ends$label, kind)
   # The steps of a scale have words for labels, and rise with their codes.
-  graded <- x$outcome$type == "ordinal" && is.null(x$given$settings$utility) &&
-    identical(x$response$term, column$term) &&
+  graded <- all(
+    x$outcome$type == "ordinal", is.null(x$given$settings$utility),
+    identical(x$response$term, column$term),
     !event_sense(ends$label[1], kind) %in% 0
-  if (sense[1] && !sense[2]) {
+  )
+  if (sense[1] > sense[2]) {
     ends$label[1]
   } else if (length(names) > 0 && (graded || isTRUE(diff(ends$amount) < 0))) {
     names[1]
@@ -102,9 +103,8 @@ highest_name <- function(x, column, at, kind) {
 #' @inheritParams highest_name
 #' @noRd
 telling_names <- function(x, column, at, kind) {
-  label <- attr(column$column, "label", exact = TRUE)
   names <- c(
-    column$name, if (rlang::is_string(label)) label,
+    column$name, column_label(column$column),
     if (at == 1L) setdiff(x$marginals$outcome[["label"]], x$response$name)
   )
   telling <- names[names_kind(names, kind)]
@@ -192,7 +192,7 @@ suspect_budget <- function(x) {
   }
   suspicion(
     c(
-      "Harm is a share of patients here, so a budget of {x$budget} is no limit.",
+      "Harm is a share of patients, so a budget of {x$budget} is no limit.",
       i = if (x$budget <= 100) {
         "For {x$budget} in 100, write {.code budget = {x$budget / 100}}."
       },

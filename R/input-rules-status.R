@@ -49,13 +49,13 @@ describe_status <- function(x, column, labels, competing) {
     collapse = " and "
   )
   if (!is.null(x$outcome$censoring)) {
+    meant <- with_column(response, 2, as_is(response$terms[[2]]))
     return(suspicion(
       c(
         "{.var {column$name}} may be misread, with {read_as}.",
         i = "Make it a factor whose first level is the only censoring."
       ),
-      NULL,
-      response$amend(left = with_column(response, 2, as_is(response$terms[[2]])))
+      NULL, response$amend(left = meant)
     ))
   }
   suspicion(

@@ -3,11 +3,8 @@
 #' @noRd
 suspect_repeats <- function(x) {
   data <- x$response$data
-  if (x$counted) {
-    return(NULL)
-  }
   id <- subject_columns(data)[1]
-  if (is.na(id) || id %in% x$variables) {
+  if (any(x$counted, is.na(id), id %in% x$variables)) {
     return(NULL)
   }
   probe <- .subset(data[[id]], x$numbers[probe_rows(length(x$numbers))])
@@ -103,8 +100,8 @@ describe_repeats <- function(x, id, subject, varying, mixed) {
   suspicion(
     c(
       paste(
-        "{.var {id}} repeats: {count_of(max(subject, na.rm = TRUE), 'subject')}",
-        "are read as {count_of(length(subject), 'patient')}."
+        "{.var {id}} repeats: {format_count(max(subject, na.rm = TRUE))}",
+        "subjects are read as {format_count(length(subject))} patients."
       ),
       i = if (length(differ) > 0) "Their rows differ in {.var {differ}}.",
       i = if (length(varying$imputation) > 0) {

@@ -41,9 +41,8 @@ codes_from_one <- function(x, name) {
 #' @param column A list from `underlying_column()`, or `NULL`.
 #' @noRd
 marks_censoring <- function(column) {
-  label <- attr(column$column, "label", exact = TRUE)
-  stated <- rlang::is_string(label) &&
-    grepl("\\b1 ?[=:] ?(censor|alive)|\\b0 ?[=:] ?event", fold_case(label))
+  label <- fold_case(column_label(column$column) %||% "")
+  stated <- grepl("\\b1 ?[=:] ?(censor|alive)|\\b0 ?[=:] ?event", label)
   !is.null(column) && (stated || grepl("cnsr", fold_case(column$name)) ||
     event_sense(column$name) %in% 0)
 }
@@ -210,7 +209,7 @@ event_text <- function(response, status) {
     return("every time")
   }
   column <- response$columns[[2]]
-  if (is.call(term) && is.logical(column) && !operator(term) %in% c("$", "[[")) {
+  if (is.logical(column) && !is_column_term(term)) {
     return(name)
   }
   first <- which.max(status)

@@ -81,14 +81,14 @@ rule_context <- function(terms, frame, usable, layout, columns) {
   )
 }
 
-#' How new data give their weights, counts and clusters
+#' How new data give their weights, counts, clusters and subset
 #' @param arguments A named list of expressions.
 #' @param data A list, an environment or `NULL`.
 #' @return A list with the expression of each one given, or `NA` where it takes
 #'   values from outside the data.
 #' @noRd
 design_terms <- function(arguments, data) {
-  lapply(arguments[names(arguments) != "subset"], function(term) {
+  lapply(arguments, function(term) {
     if (is.list(data) && all(all.vars(term) %in% names(data))) term else NA
   })
 }

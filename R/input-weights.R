@@ -12,8 +12,9 @@
 #' a missing count is a missing value. `counts = 1` says that every row is one
 #' patient.
 #'
-#' A proportion with its total is a binary outcome: write `r / n ~ arm` with
-#' `counts = n`, or for a column of rates add `outcome = outcome_binary()`.
+#' A proportion with its total is a binary outcome: write `events / n ~ arm`
+#' with `counts = n`, and for a column of rates add
+#' `outcome = outcome_binary()`.
 #'
 #' # Weights
 #' Within a cell, weights \eqn{w_i} become effective counts

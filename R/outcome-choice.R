@@ -15,7 +15,7 @@ choose_outcome <- function(response) {
   }
 }
 
-#' Is a response `r / n`, where `n` is the number of patients in each row?
+#' Is a response `events / n`, where `n` is the number of patients in each row?
 #' @inheritParams choose_outcome
 #' @noRd
 is_rate <- function(response) {

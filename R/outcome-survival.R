@@ -83,7 +83,7 @@ convert_horizon <- function(outcome, response) {
     seconds <- time_units$seconds[match(c(from, to %||% ""), time_units$unit)]
     if (anyNA(seconds)) {
       raise_error("horizon", c(
-        "The horizon is in {from}, but the times have no unit to convert it to.",
+        "The horizon is in {from}, but the times have no unit of time.",
         i = "Give it as a plain number, in the unit of the times."
       ))
     }
@@ -107,6 +107,8 @@ read_outcome.harm_survival <- function(outcome, response) {
   status <- causes$status %||% read_status(response)
   event <- causes$event %||%
     paste0("the event (", event_text(response, status), ")")
+  # ADaM's name for every value says nothing.
+  plain <- !names[1] %in% c(response$name, "AVAL")
   text <- sprintf(
     "%s, time to %s up to %.7g", response$name, event, outcome$settings$horizon
   )
@@ -115,7 +117,7 @@ read_outcome.harm_survival <- function(outcome, response) {
     outcome = causes$outcome %||% outcome,
     text = new_outcome_text(
       "survival", paste(c(text, causes$reading), collapse = "; "),
-      paste("units of", if (names[1] == response$name) "time" else names[1]),
+      paste("units of", if (plain) names[1] else "time"),
       if (is.null(outcome$settings$cause)) {
         "Beta hazards about each cell's Kaplan-Meier curve"
       } else {

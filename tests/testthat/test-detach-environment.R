@@ -39,7 +39,8 @@ test_that("a detached function works, and takes no identifiers along", {
   ))) {
     copy <- detach_function(fun)
     expect_false(holds_text(copy, "PATIENT"))
-    expect_identical(unserialize(serialize(copy, NULL))(c(-2, 1)), fun(c(-2, 1)))
+    opened <- unserialize(serialize(copy, NULL))
+    expect_identical(opened(c(-2, 1)), fun(c(-2, 1)))
   }
 })
 

@@ -40,14 +40,16 @@ test_that("units name the amounts, and are never mixed", {
   skip_if_not_installed("units")
   trial$level <- units::set_units(trial$score, "mg/L")
   expect_identical(read_trial(level ~ arm, trial)$outcome$unit, "mg/L")
-  means <- data.frame(A = units::set_units(1, "kg"), B = units::set_units(9, "g"))
+  means <- data.frame(A = units::set_units(1, "kg"))
+  means$B <- units::set_units(9, "g")
   expect_refused(marginals_normal(means, 1), "different units", "argument")
 })
 
 test_that("draws objects are read by their own layout", {
   skip_if_not_installed("posterior")
   withr::local_seed(1)
-  values <- array(stats::runif(120), c(10, 4, 3), list(NULL, NULL, LETTERS[1:3]))
+  values <- array(stats::runif(120), c(10, 4, 3))
+  dimnames(values) <- list(NULL, NULL, LETTERS[1:3])
   draws <- posterior::as_draws_array(values)
   plain <- aperm(array(values, c(40, 1, 3), dimnames(values)), c(2, 3, 1))
   for (given in list(

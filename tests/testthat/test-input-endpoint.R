@@ -43,4 +43,6 @@ test_that("a time's name may give its unit, and the arguments come first", {
   )
   expect_identical(fit$marginals$outcome$label, "OS")
   expect_identical(fit$marginals$outcome$unit, "moons")
+  fit <- harm_priority(AVAL ~ arm, trial, draws = 0, label = "Pain")
+  expect_identical(fit$marginals$outcome$unit, "units of Pain")
 })

@@ -47,7 +47,8 @@ test_that("a covariate beside the arm is not offered as a group", {
 })
 
 test_that("a factorial trial is offered its combinations as arms", {
-  fit <- run_shown_call(harm_priority(cured ~ arm:site | died, trial, draws = 0))
+  formula <- cured ~ arm:site | died
+  fit <- run_shown_call(harm_priority(formula, trial, draws = 0))
   expect_same_trial(
     fit$marginals, read_trial(cured ~ interaction(arm, site) | died, trial)
   )

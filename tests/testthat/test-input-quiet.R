@@ -22,7 +22,7 @@ alarms_in <- function(data) {
   data$.arm <- as.integer(seq_len(nrow(data)) > nrow(data) / 2)
   kinds <- lapply(names(which(readable)), function(y) {
     formula <- rlang::new_formula(as.name(y), as.name(setdiff(arms, y)[1]))
-    tryCatch(rules_met(formula, data), harmpriority_error = function(cause) NULL)
+    tryCatch(rules_met(formula, data), harmpriority_error = function(e) NULL)
   })
   unique(unlist(kinds))
 }
@@ -116,7 +116,7 @@ test_that("real trials raise none in their own analyses", {
       Bagrut_status ~ treated | sex, AchievementAwardsRCT, subset = year == 2001
     ),
     harm_priority(
-      Surv(dtime, status != "alive") ~ rx | stage, prostate, outcome_survival(60)
+      Surv(dtime, status != "alive") ~ rx, prostate, outcome_survival(60)
     ),
     harm_priority(ISC14 ~ interaction(RXASP, RXHEP), IST, NULL, "lower"),
     harm_priority(OCCODE ~ RXASP | RCONSC, IST, subset = OCCODE %in% 1:4)

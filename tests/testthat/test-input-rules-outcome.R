@@ -2,7 +2,8 @@ fit_of <- function(...) harm_priority(..., estimate = "empirical", draws = 0)
 pasted <- function(code, at = 1, env = parent.frame()) {
   caught <- warnings_of(code)
   expect_length(caught, 1)
-  expect_length(warnings_of(fit <- eval(shown_calls(caught[[1]])[[at]], env)), 0)
+  call <- shown_calls(caught[[1]])[[at]]
+  expect_length(warnings_of(fit <- eval(call, env)), 0)
   fit
 }
 arm <- rep(c("control", "active"), c(34, 71))

@@ -59,7 +59,8 @@ test_that("a bad event is offered with fewer as better", {
 test_that("the prior is queried just where it changes the best arm", {
   withr::local_seed(1)
   for (i in 1:25) {
-    table <- data.frame(arm = 1:3, n = c(3, 12, 60), r = stats::rbinom(3, 3, 0.3))
+    table <- data.frame(arm = 1:3, n = c(3, 12, 60))
+    table$r <- stats::rbinom(3, 3, 0.3)
     better <- c("higher", "lower")[i %% 2 + 1]
     sign <- if (better == "higher") 1 else -1
     raw <- sign * table$r / table$n
@@ -67,7 +68,8 @@ test_that("the prior is queried just where it changes the best arm", {
     caught <- warnings_of(
       harm_priority(cbind(r, n - r) ~ arm, table, NULL, better, draws = 0)
     )
-    expect_length(caught, as.integer(max(raw[shrunk == max(shrunk)]) < max(raw)))
+    changed <- max(raw[shrunk == max(shrunk)]) < max(raw)
+    expect_length(caught, as.integer(changed))
   }
   rare <- data.frame(arm = c("Placebo", "Drug"), r = 0:1, n = c(25, 75))
   expect_warning(
@@ -83,7 +85,7 @@ test_that("the prior is queried just where it changes the best arm", {
 test_that("a budget above 1 is queried where harm is a share", {
   shares <- harm_priority(cured ~ arm, trial, draws = 0)
   expect_warning(
-    check_budget(5, shares), "budget = 0.05", fixed = TRUE,
+    harm_policy(shares, 5), "budget = 0.05", fixed = TRUE,
     class = "harmpriority_warning_budget"
   )
   expect_silent(lapply(c(0.05, 1, Inf), check_budget, shares))

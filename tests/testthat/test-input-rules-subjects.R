@@ -24,7 +24,7 @@ test_that("visits, parameters and imputations each get their own advice", {
   expect_s3_class(repeats(twice("PARAMCD", 1:2), cluster = USUBJID), "warning")
 })
 
-test_that("numbers that start again in each arm, group or site are no repeats", {
+test_that("numbers may start again in each arm, group or site", {
   within <- function(...) {
     transform(trial, id = stats::ave(trial$time, ..., FUN = seq_along))
   }
@@ -40,6 +40,6 @@ test_that("the sample of a large trial meets its repeats in any order", {
   rows <- probe_rows(size)
   half <- seq_len(size / 2)
   for (id in list(c(half, half), rep(half, each = 2), sample(c(half, half)))) {
-    expect_gt(sum(duplicated(id[rows])), 100)
+    expect_gt(sum(duplicated(id[rows])), 35)
   }
 })

@@ -106,8 +106,9 @@ test_that("the help has an entry for each rule, with its silencing form", {
   } else {
     as.character(tools::Rd_db("harmpriority")[["harmpriority-input.Rd"]])
   }
-  page <- gsub("`|\\\\(code|verb)|[{}[:space:]]", "", paste(page, collapse = ""))
-  items <- strsplit(sub(".*Warnings", "", page), "\\item", fixed = TRUE)[[1]][-1]
+  page <- sub(".*Warnings", "", paste(page, collapse = ""))
+  page <- gsub("`|\\\\(code|verb)|[{}[:space:]]", "", page)
+  items <- strsplit(page, "\\item", fixed = TRUE)[[1]][-1]
   rules <- input_rules()
   expect_identical(sub(":.*", "", items), names(rules))
   for (i in seq_along(items)) {

@@ -72,8 +72,18 @@ has_several_events <- function(response) {
   if (is.factor(x)) {
     !all(levels(droplevels(x)) %in% 0:1)
   } else {
-    sum(names_censoring(kinds[!numbers])) == 1
+    # With two that may be censorings, the refusal shows how to merge them.
+    sum(names_censoring(kinds[!numbers])) == 1 &&
+      (inherits(x, "AsIs") || sum(may_be_censoring(kinds)) == 1)
   }
+}
+
+#' @param labels A character vector.
+#' @noRd
+may_be_censoring <- function(labels) {
+  sense <- replace(event_sense(labels), names_censoring(labels), 0)
+  vague <- has_word(labels, "departed") | means_unknown(labels)
+  sense %in% 0 | is.na(sense) & vague
 }
 
 #' @param labels A character vector.
@@ -115,8 +125,7 @@ find_censoring <- function(x, kinds, name) {
       i = "It is the first level. Every other level is a kind of event."
     ))
   }
-  vague <- has_word(kinds, "departed") | means_unknown(kinds)
-  doubtful <- kinds[setdiff(which(sense %in% 0 | is.na(sense) & vague), at)]
+  doubtful <- kinds[setdiff(which(may_be_censoring(kinds)), at)]
   if (length(doubtful) > 0 && !inherits(x, "AsIs")) {
     raise_warning("censoring", c(
       "Reading {list_some(doubtful)} in {.var {name}} as a kind of event.",

@@ -15,7 +15,7 @@ unknown_codes <- function(value, count, signed = FALSE) {
     return(numeric())
   }
   values <- sort(unique(value))
-  count <- sum_by(count, match(value, values), length(values))
+  count <- count_by(count, match(value, values), length(values))
   # Each end is judged without the codes that the other may have.
   top <- trailing(values %in% long)
   bottom <- rev(trailing(rev(values %in% low | values %in% -c(7, 8))))

@@ -13,8 +13,7 @@
 #' patient.
 #'
 #' A proportion with its total is a binary outcome: write `events / n ~ arm`
-#' with `counts = n`, and for a column of rates add
-#' `outcome = outcome_binary()`.
+#' with `counts = n`. For a column of rates, add `outcome = outcome_binary()`.
 #'
 #' # Weights
 #' Within a cell, weights \eqn{w_i} become effective counts

@@ -107,7 +107,7 @@ test_that("the help has an entry for each rule, with its silencing form", {
     as.character(tools::Rd_db("harmpriority")[["harmpriority-input.Rd"]])
   }
   page <- sub(".*Warnings", "", paste(page, collapse = ""))
-  page <- gsub("`|\\\\(code|verb)|[{}[:space:]]", "", page)
+  page <- gsub("`|\\\\(code|verb|itemize)|[{}[:space:]]", "", page)
   items <- strsplit(page, "\\item", fixed = TRUE)[[1]][-1]
   rules <- input_rules()
   expect_identical(sub(":.*", "", items), names(rules))

@@ -21,7 +21,7 @@ test_that("the one call offered never makes a censoring the event", {
   expect_identical(offers_for(ifelse(died, "Dead", "Living")), list(right))
   expect_identical(offers_for(ifelse(died, "Death", "Well")), list(right))
   expect_identical(offers_for((!died) * (1 + trial$cured), "CNSR"), list(right))
-  lost <- ifelse(died, "Died", c("Survived", "Lost to follow-up"))
+  lost <- ifelse(died, "Died", c("Living", "Lost to follow-up"))
   expect_identical(offers_for(lost), list(right))
 })
 
@@ -32,7 +32,7 @@ test_that("where the data can't tell, each choice is listed", {
 
 test_that("an unknown or blank status stays missing", {
   known <- laws_of(timed(quote(died)), trial[-(1:6), ])
-  words <- ifelse(died, "Dead", "Survived")
+  words <- ifelse(died, "Dead", "Living")
   for (status in list(
     replace(trial$died, 1:6, 9), replace(words, 1:6, c("", "NA", "Unknown")),
     replace(words, 1:6, c(NA, ""))

@@ -147,8 +147,8 @@ suspect_prior <- function(x) {
   shown <- utils::head(changed, 5)
   lines <- paste0(
     if (length(cells$groups) > 1) paste0(cells$groups[shown], ": "),
-    observed_text(marginals, observed, chosen[shown]), " is preferred to ",
-    observed_text(marginals, observed, leader[shown]), "."
+    arm_with_counts(marginals, observed, chosen[shown]), " is preferred to ",
+    arm_with_counts(marginals, observed, leader[shown]), "."
   )
   suspicion(
     c(
@@ -169,7 +169,7 @@ suspect_prior <- function(x) {
 #' @param observed A double vector over cells, their observed means.
 #' @param at An integer vector of cells.
 #' @noRd
-observed_text <- function(marginals, observed, at) {
+arm_with_counts <- function(marginals, observed, at) {
   cells <- marginals$cells
   n <- format_count(cells$n[at])
   counted <- marginals$outcome$type == "binary" && is.null(cells$effective_n)

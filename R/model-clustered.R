@@ -27,7 +27,7 @@ read_clustered <- function(model, view, vcov) {
   class(view) <- "harm_view"
   read <- by_family(
     view$family,
-    binary = read_binomial, normal = read_gaussian, count = read_counts
+    binary = read_binomial, normal = read_gaussian, count = read_poisson
   )
   fitted <- read(view, view$model, vcov = NULL, function(family, ...) {
     matrix_predictor(

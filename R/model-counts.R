@@ -1,7 +1,7 @@
 #' @param model A Poisson, quasi-Poisson or negative binomial `glm` or `gam`.
 #' @param frame,predictor,vcov As in `read_binomial()`.
 #' @noRd
-read_counts <- function(model, frame, predictor, vcov) {
+read_poisson <- function(model, frame, predictor, vcov) {
   y <- model[["y"]] %||% frame[[1]]
   if (any(abs(y - round(y)) > 1e-8)) {
     refuse_model("Its family is for counts, but its outcome is not whole.")
@@ -36,7 +36,7 @@ read_counts <- function(model, frame, predictor, vcov) {
 }
 
 #' Is a Poisson model fitted to a binary outcome, for its risk ratios?
-#' @param model As in `read_counts()`.
+#' @param model As in `read_poisson()`.
 #' @param y A numeric vector, its outcome, or `NULL`.
 #' @noRd
 is_risk_model <- function(model, y) {
@@ -45,7 +45,7 @@ is_risk_model <- function(model, y) {
 }
 
 #' The ratio of variance to mean, for a patient of average weight
-#' @param model As in `read_counts()`.
+#' @param model As in `read_poisson()`.
 #' @param weights A numeric vector of its prior weights, or `NULL`.
 #' @noRd
 count_dispersion <- function(model, weights) {

@@ -25,7 +25,7 @@ read_glm <- function(model, data, vcov = NULL, design = glm_design(model)) {
   family <- stats::family(model)
   read <- by_family(
     family,
-    binary = read_binomial, normal = read_gaussian, count = read_counts
+    binary = read_binomial, normal = read_gaussian, count = read_poisson
   )
   predictor <- function(kind, ...) {
     matrix_predictor(model, kind, design, model$coefficients, family$link, ...)

@@ -132,6 +132,7 @@ markdown_moves <- function(moves, wording, hidden = 0) {
     if (counted) paste0("Each arm is shown with its ", wording$observed, "."),
     units_sentence(wording$units, "the patients who move"),
     score_sentence(wording),
+    evidence_sentence(wording[["p"]]),
     hidden_sentence(hidden)
   ))
 }

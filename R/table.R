@@ -59,7 +59,8 @@ harm_table <- function(fit, score = NULL, level = 0.95) {
   ))
   structure(
     table,
-    made = table, wording = table_wording(fit, score, level),
+    made = table,
+    wording = c(table_wording(fit, score, level), p = no_effect_p(fit)),
     class = c("harm_table", "data.frame")
   )
 }
@@ -68,7 +69,10 @@ harm_table <- function(fit, score = NULL, level = 0.95) {
 #' @export
 print.harm_table <- function(x, digits = 3, ...) {
   if ("rank" %in% names(x)) {
-    say("Rank 1 is the arm to leave first, not the best arm.")
+    say(paste(
+      "Rank 1 is the arm to leave first, not the best arm.",
+      evidence_sentence(attr(x, "wording")[["p"]])
+    ))
   }
   print(tidy.harm_table(x), digits = digits, ...)
   invisible(x)

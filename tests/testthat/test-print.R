@@ -61,9 +61,9 @@ test_that("amounts have three digits", {
   )
 })
 
-test_that("a null trial's fit, summary and tiers warn of noise", {
+test_that("a null trial's fit, summary, tiers and table warn of noise", {
   fit <- fit_counts(c(14, 16, 15), 50, draws = 200, seed = 1)
-  for (x in list(fit, summary(fit), priority_tiers(fit))) {
+  for (x in list(fit, summary(fit), priority_tiers(fit), harm_table(fit))) {
     expect_match(printed(x), "the ranking may be noise")
   }
   expect_match(printed(fit), "includes 0, so the move may not help")

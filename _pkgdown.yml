@@ -4,7 +4,7 @@ template:
 articles:
 - title: Guides
   navbar: ~
-  contents: [harmpriority, outcomes, paper, method]
+  contents: [harmpriority, trust, outcomes, designs, paper, method]
 
 reference:
 - title: Rank the arms
@@ -12,6 +12,7 @@ reference:
   - harm_priority
   - harm_priority-methods
   - dependence
+  - harm_beyond
   - harm_bounds
   - rank_agreement
   - harm_sensitivity
@@ -22,9 +23,14 @@ reference:
   - outcome_empirical
   - outcome_normal
   - outcome_survival
+- title: Designs
+  contents:
+  - harmpriority-designs
+  - pooling_prior
 - title: Models and known laws
   contents:
   - marginals_model
+  - model_laws
   - marginals_binary
   - harm_marginals-methods
 - title: How sure the ranking is
@@ -38,15 +44,20 @@ reference:
   - harm_policy
   - predict.harm_policy
   - harm_frontier
-- title: Plots
+  - limit_group_harm
+  - harm_validate
+  - simulate_policy
+- title: Tables, plots and reports
   contents:
+  - harm_table
+  - harm_report
   - plot.harm_priority
   - plot.harm_tiers
   - plot.harm_policy
   - plot.harm_frontier
   - plot.harm_sensitivity
   - plot.harm_recovery
-- title: Data, input and limits
+- title: Data, input and limits on size
   contents:
   - ispy2
   - harmpriority-input

@@ -2,7 +2,9 @@
 #' [harm_priority()] ranks the arms of a trial by how urgently patients should
 #' leave them. [priority_tiers()] says how sure that ranking is, and
 #' [harm_policy()] turns it into a change of treatment within a harm budget.
-#' `vignette("harmpriority")` goes through all three.
+#' [harm_report()] writes all three up for a committee, and
+#' `vignette("harmpriority")` goes through them. Before acting on a result, read
+#' `vignette("trust", "harmpriority")`.
 #'
 #' @section Options:
 #' * `harmpriority.threads`: how many threads to use, from 1 to 64. The default
@@ -14,11 +16,12 @@
 #' [cli::progress-variables]), and stop when interrupted.
 #'
 #' @section Saved objects:
-#' Every result is a list that [saveRDS()] stores whole. It has a
-#' `format_version`, so that later versions of the package can open it, and a
-#' checksum: an object whose contents were edited is refused. A fit holds the
+#' [saveRDS()] stores any result whole. Fits, tiers, policies and their kin have
+#' a `format_version`, now 2, and those of format 1 open too. A fit holds the
 #' key to its posterior draws rather than the draws, and makes them again when
-#' asked.
+#' asked. It keeps the distinct combinations of group, arm and outcome, but no
+#' identifiers. Do not edit a result's parts: the package cannot always tell,
+#' and what it then computes may be wrong.
 #'
 #' @section Conditions:
 #' Errors, warnings and messages inherit from `harmpriority_error`,

@@ -99,8 +99,8 @@ pool_marginals <- function(each) {
   # Figures in the text, such as a dispersion, can differ between imputations.
   texts <- unique(unlist(field("outcome", "text")))
   pooled$outcome$text <- paste0(
-    texts[1], if (length(texts) > 1) ", in the first of " else ", over ",
-    length(each), " imputations"
+    texts[1], ", over ", length(each), " imputations",
+    if (length(texts) > 1) " (the figure is the first one's)"
   )
   pooled$outcome$posterior <- paste0(
     each[[which.min(draws)]]$outcome$posterior,

@@ -42,6 +42,7 @@ forest_plot <- function(fit, score, n) {
         units_sentence(wording$units, "the patients who move"),
         paste0("Harm is ", harm_meaning, "."),
         if (fit$draws > 0) "Intervals ignore that the data chose each move.",
+        if (!is.null(wording$units$gain)) observed_sentence(wording),
         score_caption(fit_score_labels(fit)[score]),
         hidden_sentence(sum(estimates$gain > 0) - length(from))
       )
@@ -58,7 +59,7 @@ forest_columns <- function(moves, wording, cells) {
   width <- if (lines == 1) 20 else 15
   arm <- function(label, observed, n) {
     label <- level_labels(label, "arm", width, lines, cells$arms)
-    list(label, if (!anyNA(n)) {
+    list(label, if (!is.null(wording$observed)) {
       figures <- observed_figures(observed, n, wording)
       if (lines > 1) sub(", ", "\n", figures) else figures
     })

@@ -68,6 +68,7 @@ policy_plot <- function(policy, by_group) {
     plot_words(
       title, policy_subtitle(policy),
       c(
+        endpoint_sentence(policy$fit$marginals$outcome),
         baseline_caption(policy$allocation$text),
         "The policy starts with the arm to leave first, not the best arm.",
         shares_caption(length(changed), still),

@@ -58,7 +58,8 @@ rank_reminder <- "Rank 1 is the arm to leave first, not the best arm."
 #' @param fit A `harm_priority` object.
 #' @noRd
 ranking_subtitle <- function(fit) {
-  c(rank_reminder, evidence_sentence(no_effect_p(fit)))
+  opening <- c(endpoint_sentence(fit$marginals$outcome), rank_reminder)
+  c(paste(opening, collapse = " "), evidence_sentence(no_effect_p(fit)))
 }
 
 #' A plot that only says why there is nothing to draw

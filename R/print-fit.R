@@ -135,9 +135,9 @@ crossing_text <- function(fit, estimates) {
   crossing <- sum(!dominated_cells(fit) & moving)
   if (crossing > 0) {
     paste(
-      "the outcome's distributions cross for", format_count(crossing), "of",
-      paste0(count_of(sum(moving), "move"), ","), "so some patients must do",
-      "worse, and a policy may prefer a safer arm to the best"
+      "the estimated distributions cross for", format_count(crossing), "of",
+      paste0(count_of(sum(moving), "move"), ","), "so at the estimates some",
+      "patients do worse, and a policy may prefer a safer arm to the best"
     )
   }
 }

@@ -45,6 +45,12 @@ score_sentence <- function(wording) {
   )
 }
 
+#' @inheritParams score_sentence
+#' @noRd
+observed_sentence <- function(wording) {
+  sprintf("Each arm is shown with its %s.", as.character(wording$observed))
+}
+
 #' Events out of patients, or a mean with its number of patients
 #' @param observed,n Numeric vectors, perhaps `NA`.
 #' @param wording A list from `table_wording()`.
@@ -129,7 +135,7 @@ markdown_moves <- function(moves, wording, hidden = 0) {
       if (drawn) paste0("; its ", interval_name(wording$level), " follows it"),
       "."
     ),
-    if (counted) paste0("Each arm is shown with its ", wording$observed, "."),
+    observed_sentence(wording),
     units_sentence(wording$units, "the patients who move"),
     score_sentence(wording),
     evidence_sentence(wording[["p"]]),

@@ -250,8 +250,8 @@ limit_sentences <- function(policy, n) {
   )
   c(
     sprintf(
-      "%s binds at %.4g: allowing %.4g more would add up to %s.",
-      dQuote(limits$limit[shown], FALSE), bound, step, gain
+      "%s binds at %.4g: raising that to %.4g would add up to %s.",
+      dQuote(limits$limit[shown], FALSE), bound, bound + step, gain
     ),
     if (length(binding) > length(shown)) {
       paste(format_count(length(binding) - length(shown)), "more also bind.")

@@ -217,7 +217,10 @@ amount_figures <- function(x, unit, beside = x) {
   }
   # Only 0 reads as 0: it decides whether an interval shows a gain.
   vanishing <- grepl("^-?0[.]?0*$", text)
-  text[vanishing] <- sprintf("%.1g", scale * x[vanishing] + 0)
+  text[vanishing] <- vapply(
+    signif(scale * x[vanishing], 1), format, "",
+    scientific = 3, decimal.mark = "."
+  )
   as_figures(paste0(text, if (is.null(unit)) "%" else "", recycle0 = TRUE))
 }
 

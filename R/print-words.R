@@ -81,18 +81,25 @@ endpoint_name <- function(outcome) {
   }
 }
 
+#' @inheritParams endpoint_name
+#' @noRd
+endpoint_sentence <- function(outcome) {
+  sprintf("Outcome: %s.", as.character(endpoint_name(outcome)))
+}
+
 #' The endpoint, and which way is better
 #' @param outcome A list from `new_outcome_text()`.
 #' @param better A string, or `NULL` where it is not yet known.
 #' @noRd
 outcome_fields <- function(outcome, better = NULL) {
   name <- endpoint_name(outcome)
+  unit <- outcome[["unit"]]
+  text <- paste0(
+    outcome$text,
+    if (!is.null(unit) && !startsWith(unit, "units of")) paste(", in", unit)
+  )
   c(
-    Outcome = if (is.null(name)) {
-      outcome$text
-    } else {
-      paste0(name, " (", outcome$text, ")")
-    },
+    Outcome = if (is.null(name)) text else paste0(name, " (", text, ")"),
     Better = if (!is.null(better) && outcome$type == "binary") {
       paste0(
         better, ": the event is ", if (better == "higher") "good" else "bad"

@@ -97,7 +97,6 @@ report_data <- function(fit) {
   notes <- marginals$origin$notes
   markdown_list(c(
     outcome_fields(marginals$outcome, fit$better),
-    Unit = marginals$outcome$unit,
     Arms = list_some(marginals$cells$arms, FALSE, 20L),
     Groups = if (is_per_patient(marginals)) {
       "each patient is a group"

@@ -66,7 +66,7 @@ test_that("the printout says which limits bind, and what each costs", {
   policy <- limited(0.1)
   added <- format_amount(100 * (limited(0.11)$gain - policy$gain))
   expect_match(printed(policy), paste0(
-    "Pembro\" binds at 0.1: allowing 0.01 more would add up to ", added,
+    "Pembro\" binds at 0.1: raising that to 0.11 would add up to ", added,
     " good outcomes per 100 patients. Not binding.*Harm in TN"
   ))
   frontier <- harm_frontier(

@@ -85,6 +85,7 @@ test_that("amounts are in the endpoint's unit, and never per 100", {
       printed(x), c("Mobility", "points per patient", "not adverse events")
     )
     expect_false(grepl("units of|per 100", printed(x)))
+    expect_match(paste(plot(x)$labels, collapse = " "), "Outcome: Mobility")
   }
 })
 
@@ -106,4 +107,5 @@ test_that("a table's figures share their decimals, and only 0 reads as 0", {
     unclass(amount_figures(c(0.45, -0.000256, 0.0003, -0, 0.0864), NULL)),
     c("45.0%", "-0.03%", "0.03%", "0%", "8.6%")
   )
+  expect_equal(amount_figures(c(0.5, -2e-5), "years")[[2]], "-0.00002")
 })

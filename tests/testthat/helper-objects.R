@@ -52,7 +52,7 @@ make_further_objects <- function() {
   list(
     clustered = fit(score ~ arm | group, cluster = trial$site),
     pooled = fit(good ~ arm | group, pooling = "partial"),
-    overlapping = fit(good ~ arm | each(group, id > 15)),
+    overlapping = fit(good ~ arm | each(group, id > 15), counts = 1),
     imputed = fit(score ~ arm | group, copies),
     competing = quietly(fit(
       Surv(time, cause) ~ arm | group, outcome = outcome_survival(10, "tumour")
@@ -64,7 +64,7 @@ make_further_objects <- function() {
     ),
     guaranteed = harm_policy(binary, 0.05, "a", guarantee = 0.9),
     limited = harm_policy(binary, 0.2, "a", limits = limit),
-    validation = harm_validate(harm_policy(binary, 0.1, "a"), trial),
+    validation = harm_validate(harm_policy(binary, 0.1, "a"), trial[-(1:9), ]),
     simulation = simulate_policy(binary, 0.1, replicates = 3, seed = 1),
     limit = limit, measure = harm_beyond(1), pooling = pooling_prior(2, 1)
   )

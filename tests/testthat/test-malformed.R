@@ -166,10 +166,11 @@ test_that("random trials give results without NaN, or a classed error", {
         tidy(fit), harm_bounds(fit), rank_summary(fit),
         rank_draws(fit, what = "priority"),
         tidy(priority_tiers(fit, max_draws = 20)),
-        glance(policy), predict(policy),
+        glance(policy)[1:12], predict(policy),
         tidy(harm_frontier(fit))
       )
-      stopifnot(!vapply(results, anyNA, TRUE))
+      stopifnot(!vapply(results, anyNA, TRUE), !is.na(glance(fit)$p_no_effect))
+      stopifnot(!is.na(glance(policy)$cv_gain) || nzchar(policy$cv$reason))
       print(list(fit, policy, harm_sensitivity(fit, 0:1)))
       fitted <- fitted + 1
       print(simulate_recovery(fit, 1:2, replicates = 3, top = 1))
@@ -210,8 +211,8 @@ test_that("damaged objects give a result or an error, and never crash R", {
   withr::local_seed(3)
   objects <- c(make_objects(), make_further_objects())
   attempt <- function(code) {
-    quiet <- function() suppressWarnings(suppressMessages(code))
-    class(try(utils::capture.output(quiet()), silent = TRUE))
+    shown <- function() suppressMessages(utils::capture.output(code))
+    class(suppressWarnings(try(shown(), silent = TRUE)))
   }
   endings <- character()
   for (name in rep(names(objects), 4)) {

@@ -45,7 +45,7 @@ test_that("other measures, stored draws, sorting and models run", {
   point <- marginals_normal(cbind(a = 0, b = 1), cbind(a = 1, b = 0))
   problem <- core_problem(harm_priority(point))
   problem$harm <- list(
-    kind = "custom", solve = function(from, to, least) from$sd
+    kind = "custom", solve = function(from, to, least) from$sd, reach = 1
   )
   expect_equal(score_moves(problem, 1:2, 2:1)$harm, c(1, 0))
   model <- stats::glm(am ~ factor(vs) + wt, stats::binomial(), mtcars)

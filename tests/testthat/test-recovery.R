@@ -48,6 +48,7 @@ test_that("every outcome type agrees with refitting simulated patients", {
   skip_on_cran()
   skip_if_not_installed("survival")
   trial <- six_cell_trial(60)
+  trial$id <- NULL
   fits <- fit_each_outcome(trial, draws = 0)
   withr::local_seed(1)
   size <- 40
@@ -71,7 +72,9 @@ test_that("every outcome type agrees with refitting simulated patients", {
   }
   for (type in names(fits)) {
     twin <- recover_by_refitting(fits[[type]], function() {
-      fit_each_outcome(from_law(type), draws = 0, types = type)[[1]]
+      fit_each_outcome(
+        from_law(type), estimate = "posterior", draws = 0, types = type
+      )[[1]]
     })
     study <- simulate_recovery(
       fits[[type]], size, FALSE, 5000, top = 1, seed = 1

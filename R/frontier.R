@@ -103,18 +103,19 @@ path_frontier <- function(task) {
   path <- find_path(core_problem(task$fit, task$score), sources)
   trace <- function(fit) {
     problem <- core_problem(fit, task$score)
+    charged <- path
     if (!is.null(task$truth)) {
       more <- score_moves(problem, path$from, path$to)$harm -
         score_moves(problem, path$from, path$previous)$harm
-      path$harm <- cumsum(source_mass(sources, path$from) * more)
+      charged$harm <- cumsum(source_mass(sources, path$from) * more)
     }
     list(
       switches = c(
         path["step"], move_columns(fit$marginals$cells, path),
-        path[c("harm", "gain")]
+        charged[c("harm", "gain")]
       ),
       bands = if (fit$draws > 0) {
-        path_bands(problem, path, sources, min(fit$draws, 1e4), task$level)
+        path_bands(problem, charged, sources, min(fit$draws, 1e4), task$level)
       }
     )
   }

@@ -67,7 +67,7 @@ solve_confidently <- function(task, programme) {
     position <- position + if (kept == 1) -step else step
     factor <- 1 / (1 + error * 2 * position / (1 - position))
     tried <- programme
-    tried$bound[columns] <- programme$bound[columns] * factor[seq_along(columns)]
+    tried$bound[columns] <- tried$bound[columns] * factor[seq_along(columns)]
     if (!is.null(programme$cap)) {
       tried$cap <- programme$cap * factor[-seq_along(columns)]
       lowered <- min(factor[-seq_along(columns)])
@@ -125,7 +125,7 @@ relative_errors <- function(task, programme, prob) {
   replace(error, !known, max(error[known], 0.1))
 }
 
-#' The largest share of some moves that keeps every limit on harm in enough draws
+#' The largest share of some moves that keeps all limits on harm in enough draws
 #' @inheritParams upper_uses
 #' @param prob A numeric vector over the programme's moves.
 #' @noRd

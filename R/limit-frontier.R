@@ -28,7 +28,8 @@ limit_labels <- function(terms) {
     if (term$kind != "group_harm") {
       return(paste(term$label, "at most", signif(term$bound, 7)))
     }
-    bound <- c(if (is.finite(term$bound)) c(`each group` = term$bound), term$named)
+    bound <- c(`each group` = term$bound, term$named)
+    bound <- bound[is.finite(bound)]
     paste("Harm in", names(bound), "at most", signif(bound, 7), recycle0 = TRUE)
   }))
 }

@@ -53,7 +53,7 @@ check_limited <- function(task) {
   }
   if (!is.null(task$calibration)) {
     raise_error("limits", c(
-      "{.arg calibration} tests policies on one path, which {.arg limits} leave.",
+      "{.arg calibration} bounds the budget alone, and takes no {.arg limits}.",
       i = "Make the policy without it, and test that with {.fn harm_validate}."
     ))
   }
@@ -104,14 +104,14 @@ solved_choice <- function(task, programme, solution) {
   ))
 }
 
-#' Is some best policy's true worst case the sum of its moves', for each outcome?
+#' Is a best policy's true worst case the sum of its moves', for each outcome?
 #'
-#' If so, the programme leaves out no policy that could gain more. One source can
-#' be coupled with each destination at will. A linear harm has one worst copula,
-#' for every pair and both directions, and two arms, or a copula that all arms
-#' can share, attain it at once. Under the Frechet class that needs a policy in
-#' which no arm both sends and receives. Rerouting gives one with the same
-#' shares and costs, and with no more of any linear harm.
+#' If so, the programme leaves out no policy that could gain more. One source
+#' can be coupled with each destination at will. A linear harm has one worst
+#' copula, for every pair and both directions, and two arms, or a copula that
+#' all arms can share, attain it at once. Under the Frechet class that needs a
+#' policy in which no arm both sends and receives. Rerouting gives one with the
+#' same shares and costs, and with no more of any linear harm.
 #' @param task A list, as in `choose_policy()`.
 #' @noRd
 sums_are_worst_cases <- function(task) {

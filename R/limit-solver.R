@@ -4,9 +4,9 @@
 # candidates gives the next prices, and at the end their best mixture.
 #
 # A programme is a list, as hp_programme in src/prices.h: over moves `from`,
-# `mass`, `gain` and the rows of the matrix `use`; a `bound` for each column of `use`;
-# and perhaps `block` and `cap`. No bound is negative, so to move nobody is
-# always allowed.
+# `mass`, `gain` and the rows of the matrix `use`; a `bound` for each column of
+# `use`; and perhaps `block` and `cap`. No bound is negative, so to move nobody
+# is always allowed.
 
 #' Each source's best move at some prices
 #' @param programme A list, as above.
@@ -61,17 +61,19 @@ solve_by_candidates <- function(programme) {
     replace(slope, slope * unit[2] < 1e-9 * unit[1], 0)
   }
   mixed <- which(weight > 0)
-  prices <- vapply(mixed, FUN.VALUE = price, function(k) {
-    # A candidate is best at its own prices and at the last, and so between them.
-    # Next to the last, its own only break ties, which suits new patients. But
-    # rounding may break a tie there in another way.
-    away <- search$prices[, k] - price
+  # A candidate is best at its own prices and at the last, and so between them.
+  # Next to the last its own only break ties, which suits new patients, unless
+  # rounding breaks a tie there in another way.
+  prices <- search$prices[, mixed, drop = FALSE]
+  for (k in seq_along(mixed)) {
+    away <- prices[, k] - price
     near <- price + away * min(1, 1e-3 * unit[1] / sum(abs(away) * unit[-1]))
-    total <- choose_moves(programme, pmax(near, 0), FALSE)$total
-    same <- abs(total - search$totals[, k]) <= 1e-13 * unit
-    if (all(same)) pmax(near, 0) else search$prices[, k]
-  })
-  mixture <- list(prices = matrix(prices, length(price)), weight = weight[mixed])
+    again <- choose_moves(programme, pmax(near, 0), moves = FALSE)$total
+    if (all(abs(again - search$totals[, mixed[k]]) <= 1e-13 * unit)) {
+      prices[, k] <- pmax(near, 0)
+    }
+  }
+  mixture <- list(prices = prices, weight = weight[mixed])
   list(
     prob = mixed_moves(programme, mixture), gain = total[1], used = total[-1],
     price = price, cap_price = cap_price, mixture = mixture,

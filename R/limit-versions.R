@@ -1,4 +1,4 @@
-# Cross-validation solves one programme for many versions of its gains and harms.
+# Cross-validation solves a programme for many versions of its gains and harms.
 
 # Up to this many moves, one call of the solver is quicker than several.
 few_moves <- 200
@@ -30,7 +30,7 @@ solve_versions <- function(programme, gain, harm) {
 
 #' For each version, are all bounds but the budget kept?
 #' @inheritParams solve_versions
-#' @param prob Like `harm`, or a vector: the share of a source that makes a move.
+#' @param prob Like `harm`, or a vector: the share that makes each move.
 #' @noRd
 keeps_limits <- function(programme, prob, harm) {
   mass <- prob * programme$mass

@@ -95,7 +95,7 @@
 #'     are `cv_gain`, `cv_gain_lower`, `cv_gain_upper` and `cv_harm`.
 #'   * `guarantee`: `NULL`, or a list with the `level`, and `harm_upper`, the
 #'     upper limit of harm.
-#'   * `limits`: `NULL`, or a data frame of `limit`, `bound`, `used` and `price`.
+#'   * `limits`: `NULL`, or a table of `limit`, `bound`, `used` and `price`.
 #'
 #'   `as.data.frame()` and `tidy()` give the transition, as `group`, `from`,
 #'   `to` and `prob`. Each cell that has patients at baseline has rows that sum

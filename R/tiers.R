@@ -37,9 +37,9 @@
 #' @param ... Nothing: a further argument is an error.
 #' @return A `harm_tiers` object, which [plot.harm_tiers()] draws.
 #'   `as.data.frame()` and `tidy()` give the columns `score`, `group`, `arm`,
-#'   `tier`, `prob_best` and `settled`. `$draws` has the draws used for each
-#'   score, 0 where the result is exact, and `$p_no_effect` is the fit's test
-#'   that no arm differs from another.
+#'   `tier`, `prob_best` and `settled`, with `variable` for subgroups from
+#'   `each()`. `$draws` has the draws used for each score, 0 where the result is
+#'   exact, and `$p_no_effect` is the fit's test that no arm differs.
 #' @examples
 #' fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
 #' tiers <- priority_tiers(fit)
@@ -68,7 +68,8 @@ priority_tiers <- function(fit, alpha = 0.3, score = NULL,
     warn_of_cycles(tiers$component, cells, score)
     c(
       cell_columns(cells),
-      list(tier = tiers$tier, prob_best = prob_best, settled = tiers$settled)
+      list(tier = tiers$tier, prob_best = prob_best, settled = tiers$settled),
+      variable_column(cells)
     )
   })
   new_object("harm_tiers", c(stack_columns(columns, "score"), list(
@@ -218,7 +219,7 @@ tidy.harm_tiers <- function(x, ...) {
   x <- open_object(x, "harm_tiers")
   check_dots(...)
   columns <- c("score", "group", "arm", "tier", "prob_best", "settled")
-  new_table(unclass(x)[columns])
+  new_table(unclass(x)[intersect(c(columns, "variable"), names(x))])
 }
 
 #' @rdname priority_tiers

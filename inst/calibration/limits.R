@@ -12,8 +12,8 @@ toxicity <- rep(c(0.1, 0.2, 0.15), 3)
 #' @noRd
 group_harms <- function(policy, harm) {
   arms <- predict(policy)
-  source <- c(1, 4, 7)
-  arms[, "b"] * harm(source, source + 1) + arms[, "c"] * harm(source, source + 2)
+  from <- c(1, 4, 7)
+  arms[, "b"] * harm(from, from + 1) + arms[, "c"] * harm(from, from + 2)
 }
 
 #' Did a policy keep every limit, and did it move anyone?
@@ -45,7 +45,9 @@ one_trial <- function(outcome, means) {
   }
   limits <- list(limit_group_harm(0.08), limit_outcome(second, 0.06))
   vapply(list(NULL, 0.9), FUN.VALUE = c(NA, NA), function(guarantee) {
-    policy <- harm_policy(first, 0.06, "a", guarantee = guarantee, limits = limits)
+    policy <- harm_policy(
+      first, 0.06, "a", guarantee = guarantee, limits = limits
+    )
     by_group <- group_harms(policy, harm)
     toxic <- group_harms(policy, function(from, to) {
       pmin(1 - toxicity[from], toxicity[to])
@@ -64,7 +66,7 @@ scenarios <- expand.grid(
   effect = names(effects), outcome = c("binary", "normal"),
   stringsAsFactors = FALSE
 )
-do.call(rbind, Map(scenarios$outcome, scenarios$effect, f = function(y, effect) {
+rows <- Map(scenarios$outcome, scenarios$effect, f = function(y, effect) {
   # A guarantee from draws costs several times as much.
   runs <- if (y == "binary") trials else ceiling(trials / 2)
   rate <- rowMeans(replicate(runs, c(one_trial(y, effects[[effect]]))))
@@ -77,4 +79,5 @@ do.call(rbind, Map(scenarios$outcome, scenarios$effect, f = function(y, effect) 
     value = rate[c(1, 3, 4)], target = c("", ">= 0.9", ""),
     met = c(NA, rate[3] >= 0.9, NA)
   )
-}))
+})
+do.call(rbind, unname(rows))

@@ -132,7 +132,8 @@ test_that("a loss of exactly the margin does not count, rounding aside", {
     class = "harmpriority_warning_margin"
   )
   expect_identical(harm, 0)
-  expect_identical(suppressWarnings(move_harm(laws, harm = harm_beyond(0.3))), 0)
+  harm <- suppressWarnings(move_harm(laws, harm = harm_beyond(0.3)))
+  expect_identical(harm, 0)
   expect_identical(move_harm(laws, harm = harm_beyond(0.2999)), 1)
 })
 

@@ -1,8 +1,9 @@
 # Each limit's harm in each row of `rates`, whose columns are a fit's cells.
 binary_harms <- function(policy, rates) {
   moves <- policy_moves(policy)
-  harm <- pmin(rates[, moves$from, drop = FALSE], 1 - rates[, moves$to, drop = FALSE])
-  harm <- t(harm) * moves$mass * (moves$from != moves$to)
+  rates <- t(rates)
+  harm <- pmin(rates[moves$from, ], 1 - rates[moves$to, ])
+  harm <- as.matrix(harm) * moves$mass * (moves$from != moves$to)
   group <- policy$fit$marginals$cells$group[moves$from]
   cbind(colSums(harm), t(rowsum(harm, group) / policy$allocation$share))
 }
@@ -59,7 +60,9 @@ test_that("a guarantee holds for all the limits at once over repeated trials", {
   group <- rep(1:3, each = 3)
   safe <- rep(c(0.9, 0.8, 0.85), 3)
   held <- function(rates, guarantee) {
-    trial <- function(p) fit_counts(stats::rbinom(9, 60, p), 60, group, draws = 0)
+    trial <- function(p) {
+      fit_counts(stats::rbinom(9, 60, p), 60, group, draws = 0)
+    }
     policy <- harm_policy(
       trial(rates), 0.06, "a01", guarantee = guarantee,
       limits = list(limit_group_harm(0.1), limit_outcome(trial(safe), 0.03))

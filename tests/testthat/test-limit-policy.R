@@ -184,7 +184,9 @@ test_that("in IST a limit on haemorrhagic stroke holds heparin back", {
   }
   stroke <- fit(ISC14 ~ heparin | RCONSC)
   bleed <- fit(H14 ~ heparin | RCONSC)
-  policy <- harm_policy(stroke, 0.02, "none", limits = limit_outcome(bleed, 0.003))
+  policy <- harm_policy(
+    stroke, 0.02, "none", limits = limit_outcome(bleed, 0.003)
+  )
   expect_equal(policy$limits$limit, "Harm on H14")
   expect_gt(policy$limits$price, 0)
   expect_equal(policy$gain, limited_by_glpk(

@@ -21,7 +21,7 @@ test_that("new patients like the old keep the limits", {
   ))
   rates <- random_rates(3000, 4)[, 4:1]
   arms <- predict(policy, marginals_binary(rates))
-  harm <- rowSums(arms[, -1] * pmin(1 - rates[, c("b", "c", "d")], rates[, "a"]))
+  harm <- rowSums(arms[, -1] * pmin(1 - rates[, 3:1], rates[, "a"]))
   expect_within(c(mean(arms[, "b"]), mean(harm)), c(0.1, 0.04), c(0.02, 0.006))
   expect_equal(max(harm), 0.15)
   expect_true(all(arms[, "d"] == 0))

@@ -1,4 +1,4 @@
-test_that("column generation agrees with another solver on the whole programme", {
+test_that("column generation agrees with another solver of the whole", {
   skip_without_solvers()
   withr::local_seed(1)
   errors <- replicate(120, {

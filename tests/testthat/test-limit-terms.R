@@ -3,7 +3,7 @@ limited <- function(..., fit = fit_ispy2(draws = 0), score = NULL) {
 }
 
 test_that("limits that do not fit the trial are refused by name", {
-  expect_refused(limited(limit_share(c(Ctr = 0.5))), "Share on Ctr is 1 against")
+  expect_refused(limited(limit_share(c(Ctr = 0.5))), "Share on Ctr is 1 ")
   expect_refused(limited(limit_share(c(Pembo = 0.5))), "unknown arm: .Pembo")
   expect_refused(limited(limit_cost(c(Pembo = 1), 1)), "unknown arm: .Pembo")
   expect_refused(limited(limit_group_harm(c(TNT = 1))), "unknown group: .TNT")
@@ -11,6 +11,10 @@ test_that("limits that do not fit the trial are refused by name", {
   expect_refused(limited(0.08), "limit_")
   expect_refused(harm_policy(fit_ispy2(draws = 0), 1, limits = 1), "a list")
   expect_refused(limited(limit_group_harm(1), score = "cate"), "gain alone")
+  expect_refused(harm_policy(
+    fit_ispy2(draws = 0), 0.05, guarantee = 0.9, calibration = ispy2,
+    limits = limit_group_harm(1)
+  ), "takes no `limits`")
 })
 
 test_that("a second fit must have the same cells", {

@@ -16,6 +16,6 @@ test_that("a limit prints what it bounds", {
   expect_match(printed(limit_group_harm(0.08)), "0.08 in each group")
   expect_match(printed(limit_share(c(`{b}` = 0.2))), "0.2 on {b}", fixed = TRUE)
   expect_match(printed(limit_cost(c(a = 1, b = 40), 10)), "1 for a, 40 for b")
-  toxicity <- fit_ispy2(draws = 0, label = "toxicity")
+  toxicity <- fit_ispy2(draws = 0, label = "toxicity", better = "lower")
   expect_match(printed(limit_outcome(toxicity, 0.03)), "0.03 on toxicity")
 })

@@ -147,3 +147,13 @@ test_that("a sticky chain settles no wrong tier, by its effective size", {
   expect_false(any(replicate(60, claim(0.699, 100)) == "above"))
   expect_gt(mean(replicate(30, claim(0.95, 100)) == "above"), 0.9)
 })
+
+test_that("tiers keep the test of no effect, and each subgroup's variable", {
+  trial <- transform(six_cell_trial(), half = id <= 15, id = NULL)
+  fit <- harm_priority(
+    score ~ arm | each(group, half), trial, draws = 200, seed = 1
+  )
+  tiers <- priority_tiers(fit, max_draws = 200)
+  expect_identical(tiers$p_no_effect, glance(fit)$p_no_effect)
+  expect_identical(tidy(tiers)$variable, tidy(fit)$variable)
+})

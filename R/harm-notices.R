@@ -35,19 +35,13 @@ warn_of_margin <- function(harm, law) {
 #' @param advice A string, or `NULL`.
 #' @noRd
 announce_transport <- function(marginals, settings, draws, advice) {
-  law <- marginals$law
   cells <- marginals$cells
   problems <- draws * (length(cells$arm) - length(cells$groups))
-  if (settings$harm$kind != "custom" || law$kind == "binary" || problems == 0) {
+  if (problems == 0 || !needs_transport(settings$harm, marginals)) {
     return(invisible())
   }
-  moving <- !is.null(marginals$posterior[["shift"]]) ||
-    inherits(marginals$posterior, "harm_draw_source")
-  route <- find_route(settings$harm$fun, law, moving)
-  if (route$kind != "custom") {
-    return(invisible())
-  }
-  seconds <- problems * time_transport(route$solve, marginals, settings$better)
+  solve <- transport_solver(settings$harm$fun)
+  seconds <- problems * time_transport(solve, marginals, settings$better)
   if (seconds >= 3) {
     raise_message("slow", c(
       paste(

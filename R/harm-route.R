@@ -36,6 +36,17 @@ find_route <- function(fun, law, moving) {
   route %||% list(kind = "custom", solve = transport_solver(fun), reach = 0)
 }
 
+#' Does each pair of laws cost a transport problem?
+#' @param harm A list from `read_harm()`.
+#' @param marginals A `harm_marginals` object.
+#' @noRd
+needs_transport <- function(harm, marginals) {
+  moving <- !is.null(marginals$posterior[["shift"]]) ||
+    inherits(marginals$posterior, "harm_draw_source")
+  harm$kind == "custom" && marginals$law$kind != "binary" &&
+    find_route(harm$fun, marginals$law, moving)$kind == "custom"
+}
+
 #' The route by a function's value at every difference, or `NULL`
 #' @param fun A function.
 #' @param values A numeric vector of the outcome's distinct values.

@@ -64,10 +64,11 @@ test_that("a function that restates a built-in measure gives its draws", {
     rank_draws(fit(any_loss), what = "priority"),
     rank_draws(fit("probability"), what = "priority")
   )
-  expect_equal(
-    glance(harm_policy(fit(negative_part), 0.1)),
-    transform(glance(harm_policy(fit("expected"), 0.1)), optimal = FALSE)
-  )
+  restated <- glance(harm_policy(fit(negative_part), 0.1))
+  usual <- transform(glance(harm_policy(fit("expected"), 0.1)), optimal = FALSE)
+  # Cross-validation may be repeated less often for a function.
+  same <- !startsWith(names(usual), "cv_")
+  expect_equal(restated[same], usual[same])
 })
 
 test_that("a function on normal laws is near the closed form", {

@@ -93,7 +93,7 @@ false_best <- function(scenario, ..., ignored = FALSE) {
   }, stats::setNames(if (ignored) "" else "<= 0.07", metric))
 }
 
-#' The test, the cross-validated gain and the guarantee, beside the truth
+#' The cross-validated gain and the guarantee, beside the truth
 #' @param fit A `harm_priority` object, by sex.
 #' @inheritParams school_trial
 #' @noRd
@@ -113,7 +113,6 @@ claims <- function(fit, lift) {
   gain <- sum(moved(policy) * lift)
   harm <- sum(moved(choose(guarantee = 0.9)) * pmin(0.3, 0.7 - lift))
   c(
-    `p_no_effect below 0.05` = glance(fit)$p_no_effect < 0.05,
     `cv_gain less true gain` = cv$cv_gain - gain,
     `cv interval covers` = cv$cv_gain_lower <= gain && gain <= cv$cv_gain_upper,
     `budget holds at guarantee = 0.9` = harm <= budget
@@ -129,7 +128,6 @@ subgroup_claims <- function(fit, lift) {
   gain <- lift[match(table$group, c("sex: F", "sex: M"))] *
     ifelse(table$arm == "A", 1, -1)
   c(
-    `p_no_effect below 0.05` = glance(fit)$p_no_effect < 0.05,
     `gain interval covers` = sum(
       table$gain_lower <= gain & gain <= table$gain_upper,
       2 - length(gain) # Arms that tie show no move.
@@ -142,11 +140,10 @@ subgroup_claims <- function(fit, lift) {
 #' @noRd
 in_schools <- function(lift, ...) {
   data <- school_trial(lift, ...)
-  claims(
-    harm_priority(y ~ arm | sex, data, draws = 500, cluster = data$school), lift
-  )
+  harm_priority(y ~ arm | sex, data, draws = 500, cluster = data$school)
 }
 
+# Each simulates a trial, and fits it.
 designs <- list(
   `40 randomised clusters` = function(lift) in_schools(lift, rep(50, 40)),
   `12 randomised clusters` = function(lift) in_schools(lift, rep(50, 12)),
@@ -154,26 +151,35 @@ designs <- list(
     in_schools(lift, rep(50, 12), shared = TRUE)
   },
   `10 imputations` = function(lift) {
-    data <- impute(patient_trial(lift))
-    claims(harm_priority(y ~ arm | sex, data, draws = 500), lift)
+    harm_priority(y ~ arm | sex, impute(patient_trial(lift)), draws = 500)
   },
   `each() of three variables` = function(lift) {
     formula <- y ~ arm | each(sex, stage, site)
-    fit <- harm_priority(formula, patient_trial(lift), draws = 1000)
-    subgroup_claims(fit, lift)
+    harm_priority(formula, patient_trial(lift), draws = 1000)
   }
 )
 
+#' How often the test of no effect rejects where there is none
 #' @param design A string, a name in `designs`.
-#' @param null A flag: is there no effect?
 #' @param count A number of trials.
 #' @noRd
+false_effect <- function(design, count) {
+  summarise(paste0(design, ", no effect"), function() {
+    p <- glance(designs[[design]](c(0, 0)))$p_no_effect
+    c(`p_no_effect below 0.05` = p < 0.05)
+  }, c(`p_no_effect below 0.05` = "<= 0.065"), count)
+}
+
+#' @inheritParams false_effect
+#' @param null A flag: is there no effect?
+#' @noRd
 judge <- function(design, null, count) {
+  lift <- if (null) c(0, 0) else c(0.2, 0.05)
+  check <- if (startsWith(design, "each")) subgroup_claims else claims
   summarise(
     paste0(design, if (null) ", no effect" else ", an effect"),
-    function() designs[[design]](if (null) c(0, 0) else c(0.2, 0.05)),
+    function() check(designs[[design]](lift), lift),
     c(
-      `p_no_effect below 0.05` = if (null) "<= 0.065" else "",
       `cv interval covers` = ">= 0.92", `gain interval covers` = ">= 0.92",
       `budget holds at guarantee = 0.9` = ">= 0.9"
     ),
@@ -189,6 +195,7 @@ do.call(rbind, c(
     false_best("12 clusters of 10 to 120", 1:12 * 10),
     false_best("12 clusters of 50 with both arms", rep(50, 12), shared = TRUE)
   ),
+  lapply(names(designs), false_effect, trials),
   unname(Map(
     judge, rep(names(designs), each = 2), c(TRUE, FALSE),
     ceiling(trials * c(0.4, 0.2))

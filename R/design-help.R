@@ -58,23 +58,17 @@
 #' The imputation model should hold the arm, the groups and their interaction,
 #' and any clusters. A difference that it leaves out is shrunk towards 0.
 #'
-#' # What can be combined
-#' | | `cluster` | `each()` | Imputation | Pooling |
-#' |---|---|---|---|---|
-#' | Binary and normal outcomes | yes | yes | yes | yes |
-#' | Ordinal, empirical, survival, competing events | yes | yes | yes | no |
-#' | `weights`, `counts` | yes | yes | yes | yes |
-#' | `cluster` | | yes | yes | no |
-#' | `each()` | yes | | yes | no |
-#' | Imputation | yes | yes | | yes |
-#' | Ranks, tiers, `p_no_effect` | yes | yes | yes | yes |
-#' | Policies, frontiers, validation | yes | no | yes | yes |
-#' | [simulate_policy()], [simulate_recovery()] | no | no | no | yes |
+#' # What can't be combined
+#' Clusters, `each()`, imputation and competing events all go together. These
+#' are refused, with an error that names the combination:
 #'
-#' Each "no" is an error that names the combination, of class
-#' `harmpriority_error_design` or `harmpriority_error_pooling`. Pooling also
-#' refuses `estimate = "empirical"` and a `prior` in [outcome_binary()]. With
-#' one variable `each()` has no overlap, and allows whatever a plain group does.
+#' * partial pooling with `cluster` or `each()`; with an ordinal, empirical or
+#'   survival outcome; with `estimate = "empirical"`; or with a `prior` in
+#'   [outcome_binary()];
+#' * a policy, frontier or validation with `each()`. With one variable it has no
+#'   overlap, and allows whatever a plain group does;
+#' * [simulate_policy()] with clusters, `each()` or imputation;
+#' * [simulate_recovery()] with any of those, partial pooling or a named cause.
 #'
 #' With clusters or imputation, `guarantee` is a large-sample result even for
 #' counts, and tiers come from the draws.

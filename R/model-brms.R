@@ -28,13 +28,14 @@ brms_terms <- function(model) {
     refuse_model("It does not have one outcome, with its terms written out.")
   }
   linked <- c("ar", "ma", "arma", "cosy", "unstr", "sar", "car", "fcor")
+  called <- setdiff(all.names(about$formula), all.vars(about$formula))
   unread <- c(
     setdiff(names(about$extras), c("trials", "weights", "cens", "mi")),
-    intersect(setdiff(all.names(about$formula), all.vars(about$formula)), linked),
+    intersect(called, linked),
     if (!is.null(attr(model$formula$formula, "autocor"))) "acformula"
   )
   if (length(unread) > 0) {
-    refuse_model("Its {.fn {unread}} changes the law in a way that is not read.")
+    refuse_model("Its {.fn {unread}} changes the law in a way not read here.")
   }
   # The event of bernoulli() is the second of any two values.
   y <- about$response$y

@@ -85,9 +85,9 @@ cox_rows <- function(model, frame) {
     steps <- hazard_steps(rows, at, model$method == "efron")
     time <- rows$time[at]
     spared <- rowsum(steps$spared, steps$time)[match(time, unique(steps$time))]
-    rows$expected[at] <- rows$expected[at] * (
-      cumulate(steps$hazard, steps$time, time) - ifelse(rows$event[at], spared, 0)
-    )
+    hazard <- cumulate(steps$hazard, steps$time, time) -
+      ifelse(rows$event[at], spared, 0)
+    rows$expected[at] <- rows$expected[at] * hazard
     rows$steps <- c(rows$steps, list(steps))
   }
   rows
@@ -114,7 +114,8 @@ hazard_steps <- function(rows, at, efron) {
   events <- tabulate(when[event], length(times))
   k <- rev(rep(seq_along(times), events))
   gone <- efron * (rev(sequence(events)) - 1) / events[k]
-  sums <- take_rows(at_risk, k) - gone * take_rows(rowsum(risk * event, when), k)
+  failing <- rowsum(risk * event, when)
+  sums <- take_rows(at_risk, k) - gone * take_rows(failing, k)
   weight <- rowsum(weight * event, when)[k] / events[k]
   hazard <- unname(weight / sums[, 1])
   list(
@@ -181,7 +182,8 @@ draw_cox <- function(draws, rows, family, layers, covariance) {
   # Whole weights count patients, and others say how many one stands for.
   counted <- all(rows$weight == round(rows$weight))
   sample$layers <- Map(rows$steps, layers, f = function(steps, layer) {
-    stretch <- 1 + findInterval(steps$time, family$values[knots], left.open = TRUE)
+    stretch <- 1 +
+      findInterval(steps$time, family$values[knots], left.open = TRUE)
     ratio <- matrix(1, draws, length(knots))
     drawn <- estimate <- 0
     for (j in seq_along(knots)) {

@@ -145,7 +145,7 @@ model_covariance <- function(model, vcov = NULL, estimates = model$coefficients,
 #' @noRd
 read_vcov <- function(vcov, model, estimates) {
   if (is.function(vcov)) {
-    vcov <- with_context(vcov(model), "vcov", "{.arg vcov} failed on the model.")
+    vcov <- with_context(vcov(model), "vcov", "{.arg vcov} gave an error.")
   }
   given <- if (length(dim(vcov)) == 2) as.matrix(vcov)
   if (!is.numeric(given) || nrow(given) != ncol(given)) {

@@ -23,8 +23,8 @@ new_fitted <- function(model, predictor, frame, sampler, terms = model$terms,
   list(
     predictor = predictor, frame = frame, sampler = sampler, terms = terms,
     levels = levels, offset = call[["offset"]], subset = call[["subset"]],
-    cluster = call[["cluster"]], trials = trials, weights = weights, sampled = sampled,
-    unsettled = unsettled, data = data, detach = detach
+    cluster = call[["cluster"]], trials = trials, weights = weights,
+    sampled = sampled, unsettled = unsettled, data = data, detach = detach
   )
 }
 
@@ -98,16 +98,8 @@ check_class <- function(model, known) {
 #' @param needed A flag: refuse a fit whose frame is lost, or return `NULL`?
 #' @noRd
 training_frame <- function(model, data, reproduces, rows, needed = TRUE) {
-  with_levels <- function(frame) {
-    for (name in intersect(names(model$xlevels), names(frame))) {
-      if (!identical(levels(frame[[name]]), model$xlevels[[name]])) {
-        frame[[name]] <- factor(frame[[name]], model$xlevels[[name]])
-      }
-    }
-    frame
-  }
   if (!is.null(model[["model"]])) {
-    frame <- with_levels(model[["model"]])
+    frame <- with_levels(model[["model"]], model$xlevels)
     if (!reproduces(frame)) {
       refuse_model("Its coefficients do not reproduce its own predictions.")
     }
@@ -118,7 +110,9 @@ training_frame <- function(model, data, reproduces, rows, needed = TRUE) {
     stats::model.frame(model)
   )
   for (candidate in candidates) {
-    frame <- or_null(suppressWarnings(with_levels(eval(candidate))))
+    frame <- or_null(suppressWarnings(
+      with_levels(eval(candidate), model$xlevels)
+    ))
     if (!is.null(frame) && isTRUE(or_null(reproduces(frame)))) {
       return(frame)
     }
@@ -129,6 +123,18 @@ training_frame <- function(model, data, reproduces, rows, needed = TRUE) {
       i = "Pass them as {.arg data}, or refit with {.code model = TRUE}."
     ))
   }
+}
+
+#' @param frame A model frame.
+#' @param levels A named list: the levels that its factors had in the fit.
+#' @noRd
+with_levels <- function(frame, levels) {
+  for (name in intersect(names(levels), names(frame))) {
+    if (!identical(levels(frame[[name]]), levels[[name]])) {
+      frame[[name]] <- factor(frame[[name]], levels[[name]])
+    }
+  }
+  frame
 }
 
 #' Choose by a model's family, or refuse it

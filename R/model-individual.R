@@ -33,7 +33,8 @@ patient_marginals <- function(fitted, predictor, patients, request) {
     profiles <- list(group = layout$profile[cells$group], arm = cells$arm)
     patient_source(predictor, patients, profiles, layout$law, sample)
   }
-  marginals <- patient_laws(fitted$detach(predictor), cells, layout$law, posterior)
+  predictor <- fitted$detach(predictor)
+  marginals <- patient_laws(predictor, cells, layout$law, posterior)
   finish_marginals(marginals, predictor$family, sample, request)
 }
 

@@ -59,19 +59,7 @@ glm_design <- function(model) {
 #' @noRd
 read_binomial <- function(model, frame, predictor, vcov) {
   trials <- count_trials(model$terms, frame)
-  events <- (model$y * model$prior.weights)[model$y > 0 & model$y < 1]
-  if (is.null(trials) && any(abs(events - round(events)) > 1e-3)) {
-    refuse_model("Its outcome is a fraction, not an event or a count of them.")
-  }
-  predictor <- predictor(family_binary(model_response(model$terms, frame[[1]])))
-  weights <- model$call[["weights"]]
-  if (is.null(trials) && length(events) > 0) {
-    share <- model$terms[[2]]
-    predictor$family$response$term <- if (is.language(weights)) {
-      bquote(cbind(round(.(weights) * .(share)), round(.(weights) * (1 - .(share)))))
-    }
-    predictor$family$shares <- TRUE
-  }
+  predictor <- predictor(binomial_family(model, frame, !is.null(trials)))
   given <- if (!is.null(vcov)) model_covariance(model, vcov)
   covariance <- model_covariance(model)
   plain <- class(model)[1] == "glm" && model$family$family == "binomial"
@@ -87,13 +75,44 @@ read_binomial <- function(model, frame, predictor, vcov) {
   new_fitted(
     model, predictor, frame, sampler,
     trials = trials, sampled = model$family$family == "quasibinomial",
-    weights = new_count(weights, frame[["(weights)"]] %||% if (
-      !is.null(weights) && is.null(model[["model"]])
-    ) {
-      model$prior.weights / pmax(trials$values %||% 1, 1)
-    }),
+    weights = binomial_weights(model, frame, trials$values),
     unsettled = binomial_separation(model, predictor$link, covariance)
   )
+}
+
+#' @param model,frame As in `read_binomial()`.
+#' @param counted A flag: is the response a matrix of counts?
+#' @noRd
+binomial_family <- function(model, frame, counted) {
+  family <- family_binary(model_response(model$terms, frame[[1]]))
+  events <- (model$y * model$prior.weights)[model$y > 0 & model$y < 1]
+  if (counted || length(events) == 0) {
+    return(family)
+  }
+  if (any(abs(events - round(events)) > 1e-3)) {
+    refuse_model("Its outcome is a fraction, not an event or a count of them.")
+  }
+  # The response is a share of as many patients as its weight.
+  size <- model$call[["weights"]]
+  share <- family$response$term
+  family$response$term <- if (is.language(size)) {
+    bquote(cbind(round(.(size) * .(share)), round(.(size) * (1 - .(share)))))
+  }
+  family$shares <- TRUE
+  family
+}
+
+#' @param model,frame As in `read_binomial()`.
+#' @param trials A numeric vector over the fit's rows, or `NULL`.
+#' @noRd
+binomial_weights <- function(model, frame, trials) {
+  code <- model$call[["weights"]]
+  # Without its frame, a fit has only the product of weights and trials.
+  new_count(code, if (is.null(model[["model"]]) && !is.null(code)) {
+    model$prior.weights / pmax(trials %||% 1, 1)
+  } else {
+    frame[["(weights)"]]
+  })
 }
 
 #' @param model An `lm`, or a gaussian `glm` or `gam`.

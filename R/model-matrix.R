@@ -64,13 +64,14 @@ sum_block.harm_matrix <- function(predictor, columns, sample, share, cell) {
 #' @inheritParams sum_linked
 #' @noRd
 sum_logistic <- function(design, predictor, sample, share, cell) {
-  unlist(use.names = FALSE, lapply(split(seq_along(cell), cell), function(rows) {
+  sums <- lapply(split(seq_along(cell), cell), function(rows) {
     if (length(rows) < length(cell)) {
       design <- lapply(design, take_rows, rows)
     }
     sum_series(design$x, design$offset, share[rows], sample$coefficients) %||%
       sum_linked(design, predictor, sample, share[rows], rep(1L, length(rows)))
-  }))
+  })
+  unlist(sums, use.names = FALSE)
 }
 
 #' Push every draw through the link, once for each distinct row of a design

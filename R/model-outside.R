@@ -46,7 +46,7 @@ call_method <- function(model, rows, draws, options) {
   }
   laws <- rlang::inject(model_laws(model, rows, draws = draws, !!!options))
   if (!is.list(laws) || !rlang::is_string(laws[["type"]])) {
-    refuse_model("Its {.fn model_laws} method gave no list with a {.field type}.")
+    refuse_model("Its {.fn model_laws} method gave no {.field type}.")
   }
   laws
 }
@@ -92,12 +92,18 @@ ask_outside <- function(predictor, columns, sample = NULL) {
   if (is.null(x) && !is.null(sample)) {
     return(NULL)
   }
-  family <- predictor$family
-  rows <- nrow(columns)
   draws <- if (is.null(sample)) 1 else sample$draws %||% rev(dim(x))[1]
+  read_answer(x, laws[["values"]], predictor$family, nrow(columns), draws)
+}
+
+#' @param x,values Any objects: a method's `laws` or `draws`, and its `values`.
+#' @param family A list from `new_family()`.
+#' @param rows,draws Whole numbers: how many are expected.
+#' @noRd
+read_answer <- function(x, values, family, rows, draws) {
   if (!is.numeric(x) || NROW(x) != rows ||
     !isTRUE(length(x) == rows * family$width * draws) ||
-    !same_values(laws[["values"]], family[["values"]])) {
+    !same_values(values, family[["values"]])) {
     refuse_model(paste(
       "Its {.fn model_laws} method must give {family$width} number{?s} for",
       "each row and draw, with the same {.field values} in every call."

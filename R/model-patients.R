@@ -42,7 +42,8 @@ read_by <- function(by, data) {
     refuse_argument(by, "by", wanted)
   }
   names(terms) <- vapply(terms, frame_name, "")
-  check_columns(unlist(lapply(Filter(is.symbol, terms), all.vars)), data, "data")
+  bare <- vapply(Filter(is.symbol, terms), as.character, "")
+  check_columns(bare, data, "data")
   env <- environment(by) %||% baseenv()
   with_context(
     {

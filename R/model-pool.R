@@ -109,7 +109,8 @@ pooled_law <- function(family, value, pool, slots) {
   members <- split(seq_along(pool$group), pool$group)
   offered <- split(slots$arm, slots$group)
   laws <- Map(members[names(offered)], offered, f = function(profiles, offer) {
-    mix_laws(family, lapply(offer, take, units = profiles), pool$share[profiles])
+    values <- lapply(offer, take, units = profiles)
+    mix_laws(family, values, pool$share[profiles])
   })
   laws <- unlist(laws, recursive = FALSE, use.names = FALSE)
   points <- stack_columns(laws)

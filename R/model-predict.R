@@ -38,7 +38,8 @@ predict_profiles <- function(predictor, patients, unsettled = NULL,
       } else {
         group <- pool$group[block]
         at <- (unique(group) - 1L) * arms + arm
-        shares <- pool$share[block] * matrix(laws$value, ncol = width, byrow = TRUE)
+        shares <- pool$share[block] *
+          matrix(laws$value, ncol = width, byrow = TRUE)
         value[, at] <- value[, at] + t(rowsum(shares, group, reorder = FALSE))
       }
       for (flag in names(Filter(any, laws$flags))) {
@@ -64,7 +65,8 @@ average_draws <- function(predictor, patients, pool, cells, sample) {
   height <- sample$draws * family$parts
   size <- min(2e6 / predictor$span, 1e8 / height)
   check_size(
-    height * length(cells$arm), "entries", "stored draws", "Ask for fewer draws."
+    height * length(cells$arm), "entries", "stored draws",
+    "Ask for fewer draws."
   )
   total <- matrix(0, height, length(cells$arm))
   progress <- core_host("Averaging the draws")$progress

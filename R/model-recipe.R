@@ -107,6 +107,8 @@ split_inputs <- function(variables, env, columns, rows) {
 #' @param data A data frame.
 #' @noRd
 make_row_wise <- function(recipe, fitted, data) {
+  # Only a matrix predictor takes its terms from the recipe.
+  fixable <- inherits(fitted$predictor, "harm_matrix")
   for (name in names(Filter(Negate(is.symbol), recipe$variables))) {
     variable <- recipe$variables[[name]]
     inputs <- intersect(all.vars(variable), recipe$columns)
@@ -114,8 +116,7 @@ make_row_wise <- function(recipe, fitted, data) {
       next
     }
     columns <- .subset(data, inputs)
-    # Only a matrix predictor takes its terms from the recipe.
-    if (inherits(fitted$predictor, "harm_matrix") && !is_plain_factor(variable)) {
+    if (fixable && !is_plain_factor(variable)) {
       fixed <- fix_summaries(variable, columns, recipe$env)
       if (!identical(fixed, variable)) {
         check_fixed(name, eval(fixed, columns, recipe$env), fitted$frame)

@@ -27,7 +27,9 @@ read_rq <- function(model, data) {
   # options, are trusted once they reproduce the fit.
   contrasts <- attr(model[["x"]], "contrasts") %||%
     eval(model$call$contrasts, environment(model$terms))
-  design_of <- function(frame) stats::model.matrix(model$terms, frame, contrasts)
+  design_of <- function(frame) {
+    stats::model.matrix(model$terms, frame, contrasts)
+  }
   frame <- training_frame(model, data, function(frame) {
     residuals <- as.double(frame[[1]]) - design_of(frame) %*% coefficients
     is.null(model$residuals) || same_values(model$residuals, residuals, 1e-5)

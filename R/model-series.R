@@ -32,7 +32,9 @@ sum_series <- function(x, offset, share, beta) {
     # The bound lets no rows cancel, so errors come out far smaller. While the
     # terms are few, more precision costs nothing.
     if (sum(error) < sum(share) * if (terms < 100) 1e-10 else 1e-7) {
-      sizes <- list(rows = rows, draws = draws, columns = ncol(u), degree = degree)
+      sizes <- c(
+        rows = rows, draws = draws, columns = ncol(u), degree = degree
+      )
       return(.Call(C_sum_series, c(lapply(sizes, as.double), list(
         chance = inverse_links$logit(c(x %*% centre) + offset), share = share,
         u = u, z = z

@@ -60,7 +60,8 @@ patient_source <- function(predictor, patients, cells, law, sample) {
   )
   fields <- list(patients = patients, cells = cells, sample = sample)
   stored <- 8 * length(cells$arm) * predictor$family$width * sample$draws
-  if (inherits(predictor, "harm_matrix") && utils::object.size(fields) < stored) {
+  if (inherits(predictor, "harm_matrix") &&
+    utils::object.size(fields) < stored) {
     return(new_draw_source("harm_parameters", fields, sample$draws))
   }
   store_draws(patient_draws(predictor, patients, cells, law, sample), sample)
@@ -69,7 +70,10 @@ patient_source <- function(predictor, patients, cells, law, sample) {
 #' @export
 draw_block.harm_parameters <- function(source, marginals, first, end, key) {
   at <- (first + 1):end
-  sample <- rapply(source$sample, take_rows, "matrix", how = "replace", rows = at)
+  sample <- rapply(
+    source$sample, take_rows, "matrix",
+    how = "replace", rows = at
+  )
   sample[c("draws", "sd")] <- list(length(at), sample[["sd"]][at])
   patient_draws(
     marginals$origin$predictor, source$patients, source$cells, marginals$law,

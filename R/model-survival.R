@@ -45,7 +45,8 @@ check_survival <- function(model, known) {
   status <- if (rlang::is_call(response, "Surv", 2)) response[[3]]
   if (is.symbol(status) && marks_censoring(list(name = frame_name(status)))) {
     raise_note("censoring", raise = raise_warning, paste(
-      status, "is named as if 1 meant censored, but the model took 1 as an event."
+      status, "is named as if 1 meant censored, but the model took 1 as an",
+      "event."
     ), paste0("If 0 is an event, refit with ", status, " == 0."))
   }
 }
@@ -115,7 +116,8 @@ survival_fitted <- function(model, frame, rows, family, link, layers, draw,
   runaway <- any(rowSums((centred %*% covariance) * centred) > 100)
   if (runaway) {
     raise_note(
-      "separated", "A coefficient may be infinite, as when an arm has no event.",
+      "separated",
+      "A coefficient may be infinite, as when an arm has no event.",
       "Such a law can claim that no one is harmed. Try fewer terms."
     )
   }

@@ -60,9 +60,8 @@ rows_by_value <- function(frame, values, counts) {
     return(NULL)
   }
   plain <- function(x) {
-    lapply(plain_columns(if (is.factor(x)) as.character(x) else x), function(y) {
-      if (is.double(y)) signif(y, 7) else y
-    })
+    columns <- plain_columns(if (is.factor(x)) as.character(x) else x)
+    lapply(columns, function(y) if (is.double(y)) signif(y, 7) else y)
   }
   keys <- lapply(names(values), function(name) {
     Map(c, plain(frame[[name]]), plain(values[[name]]))
@@ -127,8 +126,7 @@ read_count <- function(count, fitted, recipe, data) {
 #' @inheritParams read_count
 #' @noRd
 find_count <- function(count, fitted, recipe, data) {
-  env <- environment(fitted$terms)
-  given <- or_null(eval(count$code, data, env))
+  given <- or_null(eval(count$code, data, environment(fitted$terms)))
   inputs <- all.vars(count$code)
   if (length(given) == 1 && length(inputs) == 0) {
     return(given)
@@ -137,16 +135,25 @@ find_count <- function(count, fitted, recipe, data) {
   if (length(inputs) > 0 && all(inputs %in% names(data))) {
     return(given)
   }
-  if (is.null(given) && is.null(response_values(fitted, data))) {
-    return(NULL)
+  if (!is.null(given) || !is.null(response_values(fitted, data))) {
+    match_count(count, given, fitted, recipe, data)
   }
+}
+
+#' @param given A vector over the data's rows, the count's code evaluated again;
+#'   or `NULL`.
+#' @inheritParams read_count
+#' @noRd
+match_count <- function(count, given, fitted, recipe, data) {
   values <- frame_values(fitted, recipe, data)
   at <- rows_by_name(fitted$frame, values, data) %||%
     rows_by_value(fitted$frame, values, count$values)
   if (is.null(at)) {
     # A weight looked up by a column moves with its row.
     turn <- c(seq_len(nrow(data))[-1], 1L)
-    turned <- or_null(eval(count$code, data[turn, , drop = FALSE], env))
+    turned <- or_null(
+      eval(count$code, data[turn, , drop = FALSE], environment(fitted$terms))
+    )
     return(if (same_values(given[turn], turned)) given)
   }
   # Only the call can tell the weights of rows that the fit left out.
@@ -166,16 +173,19 @@ check_workspace <- function(fitted, recipe, data) {
   for (name in intersect(names(uses), names(frame))) {
     # The fit's own rows settle it. The user's may be another population's.
     inputs <- intersect(all.vars(uses[[name]]), recipe$columns)
-    kept <- Find(function(x) all(inputs %in% names(x)), list(frame, fitted$data))
+    has_inputs <- function(x) all(inputs %in% names(x))
+    kept <- Find(has_inputs, list(frame, fitted$data))
     rows <- kept %||% data
     values <- frame_values(fitted, recipe, rows)
     others <- values[setdiff(names(values), names(uses))]
-    if (is.null(rows_by_name(frame, others, rows)) ||
-      !is.null(rows_by_name(frame, values[intersect(name, names(values))], rows))) {
+    term <- values[intersect(name, names(values))]
+    if (length(term) == 0 || is.null(rows_by_name(frame, others, rows)) ||
+      !is.null(rows_by_name(frame, term, rows))) {
       next
     }
     problem <- paste(
-      "The term", name, "no longer gives the values that the model was fitted to."
+      "The term", name, "no longer gives the values that the model was",
+      "fitted to."
     )
     advice <- "If something that it names has changed, restore that or refit."
     if (!is.null(kept)) {
@@ -221,8 +231,8 @@ note_population <- function(fitted, data, rows) {
   lacking <- if (anyNA(response)) sum(rows %in% rows_with_na(response)) else 0
   if (lacking > 0 && lacking < length(rows)) {
     raise_note("no_outcome", paste0(
-      "Kept ", count_of(lacking, "row"), " without an outcome, which the model ",
-      "predicts."
+      "Kept ", count_of(lacking, "row"), " without an outcome, which the ",
+      "model predicts."
     ))
   }
   if (is.null(fitted$subset)) {

@@ -46,9 +46,9 @@
 #'
 #' A Cox model's laws are the curves of `survival::survfit()`. Its draws include
 #' each stratum's baseline hazard, for which patients are taken as independent
-#' even with clusters or `vcov`. The laws of `survreg()`, and of a Cox model with
-#' over 1,000 event times, are put on 400 points. Draws are made at 32 times,
-#' and between those keep the shape of the estimate.
+#' even with clusters or `vcov`. The laws of `survreg()`, and of a Cox model
+#' with over 1,000 event times, are put on 400 points. Draws are made at 32
+#' times, and between those keep the shape of the estimate.
 #'
 #' Time-varying covariates and effects, delayed entry, frailties, penalised
 #' terms, competing events, and left or interval censoring are refused.
@@ -209,7 +209,9 @@ marginals_model.default <- function(model, data, arm, by = NULL, ...,
   request$vcov <- !is.null(vcov)
   options <- c(
     with_context(list(...), "argument", "An argument could not be evaluated."),
-    Filter(Negate(is.null), list(utility = utility, horizon = horizon, vcov = vcov))
+    Filter(Negate(is.null), list(
+      utility = utility, horizon = horizon, vcov = vcov
+    ))
   )
   model_marginals(read_model(model, data, options), request)
 }

@@ -64,5 +64,7 @@ test_that("terms that change the law, or join the rows, are refused by name", {
   refused(score | trunc(lb = 0) ~ arm, "trunc")
   refused(score | weights(k) + resp_se(lead) ~ arm, "se\\(")
   refused(score ~ arm + ar(gr = site), "ar\\(")
-  refused(score ~ arm + I(age - mean(age)), "each row", calls = "I(age - mean(age))")
+  refused(
+    score ~ arm + I(age - mean(age)), "each row", calls = "I(age - mean(age))"
+  )
 })

@@ -5,7 +5,9 @@ trial$w <- rep(1:2, 100)
 
 cox <- function(right, ..., data = trial) {
   formula <- update(Surv(years, died) ~ ., right)
-  rlang::inject(survival::coxph(!!with_survival(formula), data, !!!rlang::enexprs(...)))
+  rlang::inject(
+    survival::coxph(!!with_survival(formula), data, !!!rlang::enexprs(...))
+  )
 }
 
 test_that("each patient's law is survfit()'s curve", {
@@ -57,7 +59,9 @@ test_that("a cell's mean is the standardised restricted mean", {
   model <- cox(~ arm + age, data = large)
   x <- marginals_model(model, large[1:9, ], "arm", ~1, horizon = 5, draws = 9)
   expect_identical(x$law$size, rep(401L, 3))
-  expect_equal(mean_each(x), mean_times(model, large[1:9, ], 5), tolerance = 1e-5)
+  expect_equal(
+    mean_each(x), mean_times(model, large[1:9, ], 5), tolerance = 1e-5
+  )
 })
 
 test_that("draws spread as survfit()'s standard errors, baseline included", {
@@ -66,13 +70,17 @@ test_that("draws spread as survfit()'s standard errors, baseline included", {
     cox(~ arm + age, data = large), cox(~ strata(arm) + age, data = large)
   )
   for (model in models) {
-    laws <- with_r_seed(1, model_laws(model, large[1, ], horizon = 3, draws = 4000))
+    laws <- with_r_seed(
+      1, model_laws(model, large[1, ], horizon = 3, draws = 4000)
+    )
     expect_equal(colSums(laws$draws[1, , ]), rep(1, 4000))
     at <- round(length(laws$values) * c(0.3, 0.6, 0.95))
     drawn <- 1 - apply(laws$draws[1, , ], 2, cumsum)[at, ]
     expected <- summary(survival::survfit(model, large[1, ]), laws$values[at])
     expect_lt(max(abs(apply(drawn, 1, sd) / expected$std.err - 1)), 0.07)
-    expect_lt(max(abs(rowMeans(drawn) - expected$surv) / expected$std.err), 0.15)
+    expect_lt(
+      max(abs(rowMeans(drawn) - expected$surv) / expected$std.err), 0.15
+    )
   }
 })
 
@@ -100,7 +108,9 @@ test_that("the fit's rows are found in the data, or it is refused", {
   changing <- trial
   formula <- with_survival(Surv(years, died) ~ arm + age + strata(site))
   model <- survival::coxph(formula, changing)
-  read <- function(data) marginals_model(model, data, arm, ~1, horizon = 3, draws = 0)
+  read <- function(data) {
+    marginals_model(model, data, arm, ~1, horizon = 3, draws = 0)
+  }
   expected <- read(trial)$law
   expect_equal(read(trial[c("arm", "age", "site")])$law, expected)
   changing$site <- rev(changing$site)
@@ -127,13 +137,25 @@ test_that("an arm without events gives no draws, and says why", {
   expect_match(x$origin$notes, "infinite")
 })
 
+test_that("a stratum without events keeps everyone to the horizon", {
+  trial$died[trial$site == "north"] <- 0
+  model <- cox(~ arm + age + strata(site), data = trial)
+  x <- marginals_model(model, trial, arm, ~site, horizon = 3, draws = 9)
+  expect_equal(mean_each(x)[1:3], rep(3, 3))
+  expect_equal(all_draws(x)$prob[x$law$size[1], ], rep(1, 9))
+})
+
 test_that("clusters and vcov reach the coefficients' draws", {
   trial$centre <- rep(1:20, 10)
   robust <- cox(~ arm + age, cluster = centre, data = trial)
   read <- function(model, ...) {
-    marginals_model(model, trial, arm, ~1, horizon = 3, draws = 9, seed = 1, ...)
+    marginals_model(
+      model, trial, arm, ~1, horizon = 3, draws = 9, seed = 1, ...
+    )
   }
   expect_message(x <- read(robust), class = "harmpriority_message_clusters")
   expect_identical(x$origin$design, list(cluster = quote(centre)))
-  expect_equal(all_draws(read(cox(~ arm + age), vcov = vcov(robust))), all_draws(x))
+  expect_equal(
+    all_draws(read(cox(~ arm + age), vcov = vcov(robust))), all_draws(x)
+  )
 })

@@ -54,7 +54,9 @@ test_that("vcov is a matrix, in any order, or a function", {
     expect_equal(drawn(seed = 1, vcov = given), expected)
   }
   noise <- function(...) {
-    sweep(drawn_parameters(model, trial, 5, 1, ...)$coefficients, 2, coef(model))
+    sweep(
+      drawn_parameters(model, trial, 5, 1, ...)$coefficients, 2, coef(model)
+    )
   }
   expect_equal(noise(vcov = 4 * own), 2 * noise())
   x <- marginals_model(model, trial, "arm", ~1, vcov = vcov)

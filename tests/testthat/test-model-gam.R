@@ -24,6 +24,8 @@ test_that("a discretised bam is read, and the gam of a mixed model is not", {
   model <- mgcv::bam(score ~ arm + s(age, k = 4), data = trial, discrete = 20)
   x <- marginals_model(model, trial, "arm", ~site, draws = 0)
   expect_equal(mean_each(x), g_computation(model, trial, discrete = FALSE))
-  mixed <- mgcv::gamm(score ~ arm + s(age, k = 4), random = list(site = ~1), data = trial)
+  mixed <- mgcv::gamm(
+    score ~ arm + s(age, k = 4), random = list(site = ~1), data = trial
+  )
   expect_refused(marginals_model(mixed$gam, trial, "arm"), "random", "model")
 })

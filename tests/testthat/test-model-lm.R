@@ -60,7 +60,9 @@ test_that("a model of the chance of no says so, and keeps its numbers", {
     x <- marginals_model(model, trial, "arm", ~1, draws = 0), "lower",
     class = "harmpriority_warning_event"
   )
-  expect_equal(x$law$prob, as.vector(tapply(trial$cured == "No", trial$arm, mean)))
+  expect_equal(
+    x$law$prob, as.vector(tapply(trial$cured == "No", trial$arm, mean))
+  )
   expect_match(x$origin$notes, 'chance of cured = "No"')
   expect_identical(x$origin$response$outcome$settings$event, "No")
 })
@@ -77,7 +79,7 @@ test_that("a normal model of two values gets a warning", {
 test_that("an outcome that is a time difference keeps its unit", {
   trial$stay <- as.difftime(trial$score, units = "days")
   attr(trial$stay, "label") <- "Stay in hospital"
-  pooled <- function(f) marginals_model(lm(f, trial), trial, "arm", ~1, seed = 1)
+  pooled <- function(f) marginals_model(lm(f, trial), trial, arm, ~1, seed = 1)
   x <- pooled(stay ~ arm)
   expect_equal(x[2:4], pooled(score ~ arm)[2:4])
   expect_identical(x$outcome$unit, "days")

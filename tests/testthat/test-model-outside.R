@@ -40,7 +40,9 @@ test_that("a class from outside runs to tiers, a policy and a saved object", {
   expect_identical(x$origin$response$term, quote(cured))
 
   policies <- lapply(list(model, fit), function(model) {
-    policy <- harm_policy(harm_priority(marginals_model(model, trial, arm)), 0.02)
+    policy <- harm_policy(
+      harm_priority(marginals_model(model, trial, arm)), 0.02
+    )
     unserialize(serialize(policy, NULL))
   })
   new <- model_trial(20, 2)
@@ -72,7 +74,9 @@ test_that("a wrapper gets from each kind of model what the fast code gets", {
     })
     for (by in list(~site, NULL)) {
       read <- function(model, seed) {
-        suppressMessages(marginals_model(model, few, arm, by, draws = 7, seed = seed))
+        suppressMessages(
+          marginals_model(model, few, arm, by, draws = 7, seed = seed)
+        )
       }
       x <- read(model, 1)
       # The wrapper's calls start from a seed that is drawn under the user's.
@@ -123,8 +127,8 @@ test_that("what a method returns is checked", {
     function(n) list(type = "normal", laws = cbind(rep(0, n), -1)),
     function(n) list(type = "discrete", laws = matrix(0.5, n, 2)),
     function(n) list(type = "discrete", laws = matrix(0.4, n, 2), values = 1:2),
-    function(n) list(type = "discrete", laws = matrix(0.5, n, 2), values = n + 1:2),
-    function(n) list(type = "quantile", laws = cbind(2, rep(1, n)), values = 1:2 / 3),
+    function(n) list(type = "discrete", laws = diag(n), values = 1:n),
+    function(n) list(type = "quantile", laws = cbind(1:n, 0), values = 1:2 / 3),
     function(n) stop("no")
   )
   for (laws in wrong) {

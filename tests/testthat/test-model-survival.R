@@ -5,9 +5,14 @@ trial$id <- paste0("PT", 1:200)
 test_that("both models run to tiers, a policy, predict() and a saved object", {
   formula <- with_survival(Surv(years, died) ~ arm + age + strata(site))
   rownames(trial) <- trial$id
-  models <- list(survival::coxph(formula, trial), survival::survreg(formula, trial))
+  models <- list(
+    survival::coxph(formula, trial), survival::survreg(formula, trial)
+  )
   for (model in models) {
-    x <- marginals_model(model, trial, arm, ~site, horizon = 3, draws = 200, seed = 1)
+    x <- marginals_model(
+      model, trial, arm, ~site,
+      horizon = 3, draws = 200, seed = 1
+    )
     fit <- harm_priority(x)
     saved <- unserialize(serialize(fit, NULL))
     expect_identical(rank_draws(saved), rank_draws(fit))
@@ -32,13 +37,18 @@ test_that("what is not reproduced is refused by name", {
     model <- suppressWarnings(rlang::inject(
       fitter(!!with_survival(formula), trial, !!!rlang::enexprs(...))
     ))
-    expect_refused(marginals_model(model, trial, arm, horizon = 3), name, "model")
+    expect_refused(
+      marginals_model(model, trial, arm, horizon = 3), name, "model"
+    )
   }
   cox <- survival::coxph
   refused("frailty", cox, Surv(years, died) ~ arm + frailty(site))
   refused("penalised", cox, Surv(years, died) ~ arm + pspline(age))
   refused("time-varying covariates", cox, Surv(years / 2, years, died) ~ arm)
-  refused("tt\\(\\)", cox, Surv(years, died) ~ arm + tt(age), tt = function(x, t, ...) x * t)
+  refused(
+    "tt\\(\\)", cox, Surv(years, died) ~ arm + tt(age),
+    tt = function(x, t, ...) x * t
+  )
   refused("competing", cox, Surv(years, state) ~ arm, id = id)
   aft <- survival::survreg
   refused("left or interval", aft, Surv(years, died, type = "left") ~ arm)

@@ -58,7 +58,9 @@ test_that("rows outside the model's subset get a warning", {
       class = "harmpriority_warning_subset"
     )
     expect_identical(sum(x$cells$n), 300)
-    expect_equal(sum(expect_silent(pooled(model, trial[old, ]))$cells$n), sum(old))
+    expect_equal(
+      sum(expect_silent(pooled(model, trial[old, ]))$cells$n), sum(old)
+    )
   }
 })
 
@@ -66,7 +68,8 @@ test_that("a level seen only in rows that the model dropped is dropped too", {
   trial$site[1:3] <- "east"
   trial$score[1:2] <- NA
   trial$age[3] <- NA
-  for (formula in c(score ~ arm + site + age, score ~ arm + factor(site) + age)) {
+  formulas <- c(score ~ arm + site + age, score ~ arm + factor(site) + age)
+  for (formula in formulas) {
     model <- lm(formula, trial)
     expect_message(x <- pooled(model, trial), "Dropped 3 rows")
     expect_equal(x$law, pooled(model, trial[-(1:3), ])$law)

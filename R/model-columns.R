@@ -110,11 +110,13 @@ distinct_rows <- function(columns, rows) {
   key <- numeric(rows)
   keys <- 1
   for (x in unlist(lapply(columns, plain_columns), recursive = FALSE)) {
-    values <- unique(x)
-    if (length(values) == rows) {
+    # Factors and other small whole numbers need no hashing.
+    small <- is.integer(x) && !anyNA(x) && max(x) - as.double(min(x)) < 1000
+    values <- if (small) min(x):max(x) else unique(x)
+    if (!small && length(values) == rows) {
       return(list(id = seq_len(rows), first = seq_len(rows)))
     }
-    code <- match(x, values) - 1
+    code <- if (small) x - values[1] else match(x, values) - 1
     if (keys * length(values) < 2^53) {
       key <- key + keys * code
       keys <- keys * length(values)

@@ -54,12 +54,17 @@ design_matrix <- function(design, frame) {
 
 #' The linear predictor of a fit's own rows, as a matrix
 #' @param predictor A list from `matrix_predictor()`.
-#' @param frame A model frame.
+#' @param frame A model frame, with the response first.
 #' @param offset A numeric vector over its rows, or `NULL`.
 #' @noRd
 frame_eta <- function(predictor, frame, offset = stats::model.offset(frame)) {
-  design_matrix(predictor$design, frame) %*% predictor$coefficients +
-    as.vector(offset %||% 0)
+  offset <- as.vector(offset %||% 0)
+  rows <- distinct_rows(frame[-1], nrow(frame))
+  if (length(rows$first) < nrow(frame)) {
+    frame <- frame[rows$first, , drop = FALSE]
+  }
+  eta <- design_matrix(predictor$design, frame) %*% predictor$coefficients
+  take_rows(eta, rows$id) + offset
 }
 
 #' The directions in which the coefficients are not identified

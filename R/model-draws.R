@@ -37,27 +37,6 @@ sample_parameters <- function(fitted, predictor, patients, request, separated,
   sample
 }
 
-#' Evaluate code under a seed, and put R's random state back
-#' @param seed A whole number, or `NULL` to use R's generator as it is.
-#' @param code An expression to evaluate.
-#' @noRd
-with_r_seed <- function(seed, code) {
-  if (is.null(seed)) {
-    return(code)
-  }
-  home <- globalenv()
-  state <- home[[".Random.seed"]]
-  kind <- RNGkind()
-  on.exit(if (is.null(state)) {
-    RNGkind(kind[1], kind[2])
-    rm(".Random.seed", envir = home)
-  } else {
-    home[[".Random.seed"]] <- state
-  })
-  set.seed(seed, "Mersenne-Twister", "Inversion")
-  code
-}
-
 #' Normal draws of coefficients, and of the residual SD that scales them
 #' @param draws A number, or `NULL` for the default.
 #' @param centre A numeric vector of coefficients.

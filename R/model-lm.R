@@ -61,7 +61,7 @@ read_binomial <- function(model, frame, predictor, vcov) {
   trials <- count_trials(model$terms, frame)
   predictor <- predictor(binomial_family(model, frame, !is.null(trials)))
   given <- if (!is.null(vcov)) model_covariance(model, vcov)
-  covariance <- model_covariance(model)
+  delayedAssign("covariance", model_covariance(model))
   plain <- class(model)[1] == "glm" && model$family$family == "binomial"
   sampler <- function(draws, separated, ...) {
     if (!separated) {

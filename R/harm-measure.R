@@ -99,6 +99,10 @@ check_harm_allows <- function(dependence, harm, law) {
 #' @inheritParams needs_frechet
 #' @noRd
 core_harm <- function(harm, law) {
+  kinds <- c("expected", "probability", "beyond", "custom")
+  if (!rlang::is_string(harm$kind, kinds)) {
+    refuse_part("harm")
+  }
   # A loss that passes the margin by rounding alone, as 0.8 - 0.5 does 0.3, is
   # on it. Normal laws have no mass there.
   margin <- (harm$margin %||% 0) * (1 + 1e-9 * (law$kind != "normal"))

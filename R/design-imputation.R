@@ -173,7 +173,7 @@ lay_out_imputations <- function(usable, imputation, lay_out, amend) {
     ))
   }
   for (rows in imputations) {
-    check_outcome_rows(usable$reading$outcome, rows, amend)
+    check_tally(usable$reading$outcome, rows, amend)
   }
   layout <- layouts[[1]]
   layout$rows <- average_rows(imputations)

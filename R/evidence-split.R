@@ -82,8 +82,7 @@ split_rows <- function(fit, score, menu, most) {
 #' @param allowed A number.
 #' @noRd
 count_versions <- function(fit, allowed) {
-  transported <- fit$harm$kind == "custom" && fit$marginals$law$kind != "binary"
-  if (transported) 1 else max(floor(allowed), 1)
+  if (needs_transport(fit$harm, fit$marginals)) 1 else max(floor(allowed), 1)
 }
 
 #' Every move's gain and harm, as estimated from each version of a fit's rows

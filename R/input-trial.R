@@ -32,7 +32,7 @@ read_trial_data <- function(formula, data, outcome, columns = list(),
   context <- rule_context(terms, frame, usable, layout, columns)
   context[c("given", "typed", "right")] <- list(outcome, typed, formula[[3]])
   outcome <- usable$reading$outcome
-  check_outcome_rows(outcome, layout$rows, amend)
+  check_tally(outcome, layout$rows, amend)
   kept <- portable_terms(terms, frame$data, frame$size)
   timed <- frame$response$form == "times"
   origin <- new_origin(

@@ -216,7 +216,7 @@ tally_outcome.harm_ordinal <- function(outcome, rows, estimate) {
 }
 
 #' @export
-check_outcome_rows.harm_ordinal <- function(outcome, rows, amend) {
+check_tally.harm_ordinal <- function(outcome, rows, amend) {
   width <- length(unique(outcome$settings$utility))
   check_size(
     as.double(width) * length(rows$cells$arm), "values",

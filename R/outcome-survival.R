@@ -180,7 +180,7 @@ tie_times <- function(time, horizon) {
 
 # Refuses a horizon that is absent, or past what some cell's curve can reach.
 #' @export
-check_outcome_rows.harm_survival <- function(outcome, rows, amend) {
+check_tally.harm_survival <- function(outcome, rows, amend) {
   horizon <- outcome$settings$horizon
   time <- tie_times(rows$values[[1]], horizon)
   event <- rows$values[[2]] > 0

@@ -32,12 +32,12 @@ read_outcome <- function(outcome, response) {
 #' @param rows A `harm_rows` object.
 #' @param amend A function that gives the user's call with changes.
 #' @noRd
-check_outcome_rows <- function(outcome, rows, amend) {
-  UseMethod("check_outcome_rows")
+check_tally <- function(outcome, rows, amend) {
+  UseMethod("check_tally")
 }
 
 #' @export
-check_outcome_rows.harm_outcome <- function(outcome, rows, amend) {
+check_tally.harm_outcome <- function(outcome, rows, amend) {
   invisible()
 }
 

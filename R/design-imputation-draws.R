@@ -18,16 +18,10 @@ estimate_laws.harm_imputed <- function(estimator, rows, posterior = TRUE) {
     laws$small$cell <- Reduce(`|`, flags)
   }
   laws$posterior <- if (posterior) {
-    means <- lapply(each_law, law_means, rows$cells$group)
-    count <- length(means)
-    # A mixture of m imputations has (m - 1) / m of the variance between them,
-    # and Rubin's rules have (m + 1) / m of it.
-    stretch <- sqrt((count + 1) / (count - 1)) - 1
-    centre <- average(means)
     new_draw_source("harm_imputed_draws", list(
-      imputations = Map(function(one, mean) {
-        c(one[c("law", "posterior")], list(shift = stretch * (mean - centre)))
-      }, imputations, means)
+      imputations = Map(function(one, shift) {
+        c(one[c("law", "posterior")], list(shift = shift))
+      }, imputations, imputation_shifts(each_law, rows$cells$group))
     ))
   }
   laws
@@ -48,6 +42,20 @@ average_laws <- function(laws) {
   points <- distinct_points(unlist(field("value")), cell)
   prob <- sum_by(unlist(field("prob")), points$point, length(points$value))
   law_discrete(points$size, points$value, prob / length(laws))
+}
+
+#' How far to move each imputation's means from the others'
+#'
+#' A mixture of m imputations has (m - 1) / m of the variance between them, and
+#' Rubin's rules have (m + 1) / m of it.
+#' @param laws As in `average_laws()`.
+#' @param group An integer vector, each cell's group.
+#' @noRd
+imputation_shifts <- function(laws, group) {
+  means <- lapply(laws, law_means, group)
+  stretch <- sqrt((length(laws) + 1) / (length(laws) - 1)) - 1
+  centre <- average(means)
+  lapply(means, function(mean) stretch * (mean - centre))
 }
 
 #' @export

@@ -205,20 +205,6 @@ pool_draws <- function(each, law) {
   do.call(posterior_stored, rescale_laws(law, in_turn(1), in_turn(2)))
 }
 
-#' How far to move each imputation's means from the others'
-#'
-#' A mixture of m imputations has (m - 1) / m of the variance between them, and
-#' Rubin's rules have (m + 1) / m of it.
-#' @param laws As in `mix_imputations()`.
-#' @param group An integer vector, each cell's group.
-#' @noRd
-imputation_shifts <- function(laws, group) {
-  means <- lapply(laws, law_means, group)
-  stretch <- sqrt((length(laws) + 1) / (length(laws) - 1)) - 1
-  centre <- average(means)
-  lapply(means, function(mean) stretch * (mean - centre))
-}
-
 #' @export
 draw_block.harm_one_fit <- function(source, marginals, first, end, key) {
   draw_block(source$marginals$posterior, source$marginals, first, end, key)

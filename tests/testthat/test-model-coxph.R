@@ -159,3 +159,21 @@ test_that("clusters and vcov reach the coefficients' draws", {
     all_draws(read(cox(~ arm + age), vcov = vcov(robust))), all_draws(x)
   )
 })
+
+test_that("intervals cover the true gain, with no effect and with one", {
+  skip_if_hurried()
+  for (effect in c(0, -0.5)) {
+    rate <- exp(outer(trial$lead, c(0, 0, effect), `+`)) / 4
+    truth <- diff(colMeans(-expm1(-3 * rate) / rate)[c(1, 3)])
+    covered <- with_r_seed(1, replicate(40, {
+      time <- rexp(200, rate[cbind(1:200, trial$arm)])
+      trial[c("years", "died")] <- list(pmin(time, 4), time < 4)
+      model <- cox(~ arm + lead, data = trial)
+      x <- marginals_model(model, trial, arm, ~1, horizon = 3, draws = 100)
+      means <- rowsum(all_draws(x)$prob * x$law$value, rep(1:3, x$law$size))
+      abs(mean(means[3, ] - means[1, ] > truth) - 0.5) < 0.45
+    }))
+    # Of 40 intervals at 90%, fewer than 31 cover in one study of 200.
+    expect_gte(sum(covered), 31)
+  }
+})

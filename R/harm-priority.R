@@ -241,7 +241,9 @@ new_fit <- function(marginals, settings, estimate, typed = NULL) {
   law <- marginals$law
   dependence <- settings$dependence %||% default_dependence(settings$harm, law)
   check_harm_allows(dependence, settings$harm, law)
-  check_fit_size(marginals, settings$harm, settings$draws > 0)
+  if (settings$draws > 0) {
+    check_drawable(marginals)
+  }
   report_transport_cost(marginals, settings)
   fit <- list(
     marginals = marginals,

@@ -55,7 +55,8 @@ read_clustered <- function(model, view, vcov) {
   c(fitted, list(covariance = covariance, freedom = freedom))
 }
 
-#' @exportS3Method stats::vcov
+#' @importFrom stats vcov
+#' @export
 vcov.harm_view <- function(object, ...) {
   object$covariance
 }

@@ -169,7 +169,6 @@ moves_by_rule <- function(policy, marginals, wanted) {
   fit <- policy$fit
   fit$marginals <- marginals
   check_harm_allows(fit$dependence, fit$harm, marginals$law)
-  check_fit_size(marginals, fit$harm, drawn = FALSE)
   with_stayers(apply_rule(policy$rule, fit, policy$score, wanted), wanted)
 }
 

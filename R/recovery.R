@@ -137,7 +137,7 @@ new_study <- function(fit, replicates, seed) {
   check_size(replicates, "draws", "replicates", "A few thousand are enough.")
   check_simulated_design(fit, "recovery", "simulate_recovery()")
   check_recoverable(fit$marginals)
-  check_fit_size(fit$marginals, fit$harm, drawn = TRUE)
+  check_drawable(fit$marginals)
   candidates <- sum(point_estimates(fit, "cate")[[1]]$gain > 0)
   if (candidates < 2) {
     raise_error("recovery", paste(

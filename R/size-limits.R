@@ -57,23 +57,19 @@ check_entries <- function(size, advice) {
   check_size(size, "entries", "entries in one result", advice)
 }
 
+#' Refuse laws too many to draw and rank again and again
 #' @param marginals A `harm_marginals` object.
-#' @param harm A list from `read_harm()`.
-#' @param drawn A flag: will laws be drawn and ranked again and again?
 #' @noRd
-check_fit_size <- function(marginals, harm, drawn) {
-  law <- marginals$law
-  round <- "Round the outcome, or use outcome_normal()."
-  if (drawn) {
-    check_size(
-      length(marginals$cells$arm), "ranked_cells", "cells to rank repeatedly",
-      paste(
-        "Use fewer groups, or draws = 0 for point estimates alone.",
-        "For a continuous covariate, see marginals_model()."
-      )
+check_drawable <- function(marginals) {
+  check_size(
+    length(marginals$cells$arm), "ranked_cells", "cells to rank repeatedly",
+    paste(
+      "Use fewer groups, or draws = 0 for point estimates alone.",
+      "For a continuous covariate, see marginals_model()."
     )
-    check_size(
-      length(law[["value"]]), "drawn_values", "distinct values to draw", round
-    )
-  }
+  )
+  check_size(
+    length(marginals$law[["value"]]), "drawn_values", "distinct values to draw",
+    "Round the outcome, or use outcome_normal()."
+  )
 }

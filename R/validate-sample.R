@@ -15,7 +15,6 @@ held_out_sample <- function(fit, allocation, request) {
   placed <- place_held_out(fitted, request)
   fit$marginals <- marginals <- placed$marginals
   check_harm_allows(fit$dependence, fit$harm, marginals$law)
-  check_fit_size(marginals, fit$harm, drawn = FALSE)
   cells <- marginals$cells
   rows <- reading$rows
   rows$group <- placed$group[rows$row]

@@ -24,8 +24,9 @@ over the joint laws that a score's class allows.
 \details{
 The benefit of a move is the harm of the opposite move. Under the default
 measure it is the mean of the improvements, and equals gain plus harm at both
-ends; under \code{harm = "probability"} it is the chance of doing better. The
-score \code{"cate"} has the bounds of the fit's first class.
+ends, so that the least harm goes with the least benefit and the worst harm
+with the most. Under \code{harm = "probability"} it is the chance of doing better.
+The score \code{"cate"} has the bounds of the fit's first class.
 }
 \examples{
 fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, draws = 0)

@@ -9,7 +9,7 @@
 \alias{summary.harm_priority}
 \title{Tables and printouts of a fit}
 \usage{
-\method{tidy}{harm_priority}(x, score = NULL, ...)
+\method{tidy}{harm_priority}(x, score = NULL, conf.int = FALSE, conf.level = 0.95, ...)
 
 \method{as.data.frame}{harm_priority}(x, row.names = NULL, optional = FALSE, ..., score = NULL)
 
@@ -25,6 +25,10 @@
 \item{score}{A character vector of scores, or \code{NULL} for all. \code{print()} takes
 one, by default the first.}
 
+\item{conf.int}{A flag: add a credible interval for each gain?}
+
+\item{conf.level}{A number between 0 and 1, its level.}
+
 \item{...}{Nothing: a further argument is an error.}
 
 \item{row.names, optional}{Ignored; they belong to the generic.}
@@ -39,17 +43,25 @@ score and cell:
 \item \code{best_arm}: where the cell's patients would go.
 \item \code{n}: its patients, or \code{NA} for known laws.
 \item \code{mean}: its mean outcome, on your scale.
-\item \code{gain}: the mean improvement from the move, never negative.
+\item \code{gain}: the net gain, or mean improvement, from the move, never negative.
 \item \code{harm}: the worst-case expected harm of the move.
 \item \code{priority}, \code{rank}: rank 1 is the arm to leave first.
+\item \code{variable}, where subgroups overlap: the one that defines the group.
+\item \code{conf.low}, \code{conf.high}, with \code{conf.int = TRUE}: the interval for \code{gain},
+as in \code{\link[=harm_table]{harm_table()}}. It can cross 0, and is \code{NA} without draws.
 }
 
 \code{glance()} gives one row: \code{outcome}, \code{better}, \code{harm}, \code{patients},
-\code{groups}, \code{arms}, \code{cells}, \code{scores}, \code{draws}, and \code{dominance}, which says
-whether each group's best arm dominates the others stochastically.
+\code{groups}, \code{arms}, \code{cells}, \code{scores}, \code{draws}; \code{dominance}, which says
+whether each group's best arm dominates the others stochastically; and
+\code{p_no_effect}, the p-value of a test that no arm differs from another in
+any group, or \code{NA} for known laws.
 
 \code{summary()} gives an object that prints each score's table and their
-agreement. \code{print()} returns its argument, invisibly.
+agreement. \code{as.data.frame()} and \code{knitr::kable()} take its tables as one,
+to three digits.
+
+\code{print()} returns its argument, invisibly.
 }
 \description{
 Cells keep one order, by group and then by arm, in every table and matrix.
@@ -57,7 +69,7 @@ Cells keep one order, by group and then by arm, in every table and matrix.
 \examples{
 fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
 print(fit, score = "nonnegative", n = 3)
-head(tidy(fit))
+head(tidy(fit, conf.int = TRUE))
 glance(fit)
 summary(fit, n = 3)
 }

@@ -22,7 +22,12 @@ harm_priority(x, ...)
   draws = 10000,
   seed = NULL,
   threads = NULL,
-  ...
+  ...,
+  counts = NULL,
+  cluster = NULL,
+  pooling = "none",
+  label = NULL,
+  unit = NULL
 )
 
 \method{harm_priority}{harm_marginals}(
@@ -33,7 +38,9 @@ harm_priority(x, ...)
   draws = 10000,
   seed = NULL,
   threads = NULL,
-  ...
+  ...,
+  label = NULL,
+  unit = NULL
 )
 }
 \arguments{
@@ -43,22 +50,26 @@ harm_priority(x, ...)
 \item{...}{Nothing: a further argument is an error.}
 
 \item{formula}{A formula: \code{y ~ arm | group}, \code{y ~ arm | g1 + g2} for crossed
-groups, or \code{y ~ arm} for one group. The left side may be
-\code{cbind(events, non_events)} or \code{Surv(time, event)}.}
+groups, \code{y ~ arm | each(g1, g2)} for overlapping subgroups, or \code{y ~ arm}
+for one group. The left side may be \code{cbind(events, non_events)} or
+\code{Surv(time, event)}.}
 
-\item{data}{A data frame, with a row for each patient or for each count.
+\item{data}{A data frame, with a row for each patient or for each count, or
+several imputations: a \code{mids} object or a list of completed data frames.
 \link{harmpriority-input} says how its columns are read.}
 
 \item{outcome}{An outcome type such as \code{\link[=outcome_binary]{outcome_binary()}}, or \code{NULL} to
 choose one from the data.}
 
 \item{better}{A string: are \code{"higher"} or \code{"lower"} outcomes better? Use
-\code{"lower"} where the event is a bad one.}
+\code{"lower"} where the event is a bad one. Left out, it is \code{"higher"}, with a
+warning for an outcome named for death or toxicity.}
 
 \item{dependence}{A class such as \code{\link[=dep_frechet]{dep_frechet()}}, or a named list of them.
 \code{NULL} means \code{list(frechet = dep_frechet(), nonnegative = dep_odds_ratio(1))}, less what \code{harm} rules out.}
 
-\item{harm}{The string \code{"expected"} or \code{"probability"}, or a function.}
+\item{harm}{The string \code{"expected"} or \code{"probability"}, a margin from
+\code{\link[=harm_beyond]{harm_beyond()}}, or a function.}
 
 \item{estimate}{A string. \code{"posterior"} takes point estimates from posterior
 means, and \code{"empirical"} from raw frequencies, by which a cell of 0/4 would
@@ -81,6 +92,18 @@ take a key from that generator, so that \code{\link[=set.seed]{set.seed()}} gove
 
 \item{threads}{A whole number of threads for this call. \code{NULL} reads
 \code{options(harmpriority.threads)}, as every other function does, or uses 2.}
+
+\item{counts}{A numeric vector, looked up in \code{data}: how many patients each
+row stands for, as in a table of frequencies. See \link{harmpriority-weights}.}
+
+\item{cluster}{A vector, looked up in \code{data}: each row's cluster, such as its
+school or hospital. See \link{harmpriority-designs}.}
+
+\item{pooling}{The string \code{"none"} or \code{"partial"}, or a \code{\link[=pooling_prior]{pooling_prior()}}.}
+
+\item{label, unit}{Strings that name the endpoint and its unit in printouts
+and plots. \code{NULL} takes them from the outcome's class and label, or from
+ADaM's \code{PARAM} and \code{AVALU}.}
 }
 \value{
 A \code{harm_priority} object. See \link{harm_priority-methods} for its tables,
@@ -113,13 +136,18 @@ Let \code{y} be a patient's change in outcome, negative if for the worse.
 \code{"probability"} counts each patient who loses anything. For a binary outcome
 the two are the same.
 
-A function of \code{y} must be vectorised, never negative, and 0 for \code{y >= 0}. The
-fit keeps a copy of it, with the variables that it names. Unless the outcome
-is binary, it costs a transport problem for each cell in each draw, solved by
-the transport package (or, far more slowly, by lpSolve), so ask for fewer
-draws. Normal laws are then approximated by 200 equally likely points.
+\code{\link[=harm_beyond]{harm_beyond()}} counts each patient who loses more than a margin.
 
-Unless the outcome is binary, \code{"probability"} and functions need
+A function of \code{y} must be vectorised, never negative, and 0 for \code{y >= 0}. The
+fit keeps a copy of it, with the variables that it names. One that is convex,
+or a single step, is recognised and is quick. That is judged at every
+difference between the outcome's values or, for normal laws and for more than
+1,000 values, on a fine grid. Unless the outcome is binary, any other costs a
+transport problem for each cell in each draw, solved by the transport package
+(or, far more slowly, by lpSolve), and a message says how long that will
+take. For every function, normal laws are cut into 200 equally likely points.
+
+Unless the outcome is binary, all measures but \code{"expected"} need
 \code{dep_frechet()}.
 }
 

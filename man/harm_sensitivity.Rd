@@ -33,7 +33,8 @@ default is odds ratios of 0 and from 1/16 to 64.}
 \value{
 A \code{harm_sensitivity} object, which \code{\link[=plot.harm_sensitivity]{plot.harm_sensitivity()}} draws.
 \code{as.data.frame()} and \code{tidy()} give the columns \code{lower}, \code{group}, \code{arm},
-\code{harm}, \code{priority} and \code{rank}, by rising bound.
+\code{harm}, \code{priority} and \code{rank}, by rising bound; and \code{variable}, where
+subgroups overlap.
 
 \verb{$changes} is a data frame with a row for each change of the top cell: the
 bound \code{lower} from which the new cell leads, \code{from_group}, \code{from_arm},

@@ -5,24 +5,27 @@
 \title{How data are read}
 \description{
 The rules by which \code{\link[=harm_priority]{harm_priority()}} reads a formula and its data. Whatever
-is merged or dropped is reported, and data that could mean two things get an
-error that shows a call that works.
+is merged or dropped is reported. Data that could mean two things get an
+error, and a valid call that is often a mistake gets a warning. Both show the
+calls to choose from.
 }
 \section{The formula}{
 \itemize{
 \item \code{y ~ arm} has one group, called \code{"all"}.
 \item \code{y ~ arm | group} compares arms within each group.
 \item \code{y ~ arm | g1 + g2} has a group for each combination, such as \code{"F / old"}.
+\item \code{y ~ arm | each(g1, g2)} takes the variables one at a time.
+\item \code{y ~ interaction(a, b)} has an arm for each combination.
 \item \code{cbind(events, non_events)} on the left gives rows of counts.
 \item \code{Surv(time, event)} on the left gives times: see \code{\link[=outcome_survival]{outcome_survival()}}.
 }
 
 A term may be a call, such as \code{factor(site)} or \code{age > median(age)}. New
 patients are placed by the same call, with the trial's median. Covariates
-belong in a model: see \code{\link[=marginals_model]{marginals_model()}}.
+and offsets belong in a model: see \code{\link[=marginals_model]{marginals_model()}}.
 
-\code{subset} comes first, and sees columns as they are stored. For \code{weights}, see
-\link{harmpriority-weights}.
+\code{subset} comes first, and sees columns as they are stored. For \code{weights} and
+\code{counts}, see \link{harmpriority-weights}.
 }
 
 \section{Columns}{
@@ -30,14 +33,23 @@ Tibbles, data tables and backticked names work as a plain data frame does. In
 a haven column, value labels name the levels and user-defined missing values
 are missing. A column is found even if its name carries padding or a
 byte-order mark.
+
+Numbers with a class (\code{difftime}, hms, units, lubridate, other S4 numbers)
+are converted by that class, and keep their unit. The endpoint's name and
+unit also come from the column's \code{label} and \code{units} attributes, or in an
+ADaM file from \code{PARAM} and \code{AVALU}. The arguments \code{label} and \code{unit} come
+before all of these.
 }
 
 \section{Labels}{
 Labels that differ only by surrounding spaces (no-break ones too), letter
 case or encoding are one level. A message lists them, and the commonest
 spelling is kept. Text that is neither valid UTF-8 nor native is taken to be
-Western European (Windows-1252). Case and accents are matched for the Latin,
-Greek and Cyrillic letters of European languages, in any locale.
+Western European (Windows-1252). Accents are matched however they are
+composed, and case for Latin, Greek and Cyrillic letters, in any locale.
+
+\code{I()} around a column keeps its case. So does an arm or group that merging
+would leave with a single level, such as the genotypes \code{AA}, \code{Aa} and \code{aa}.
 
 Arms and groups follow a factor's levels. Otherwise numbers go by value, and
 text as in the C locale. Unused levels are dropped.
@@ -64,6 +76,7 @@ in the printout. With \code{na.action = na.fail} they are an error.
    Only \code{"Y"} and blanks \tab an error: say what a blank means \cr
    Yes, no and a third value \tab an error: say what it means \cr
    Three or more unordered categories \tab an error: order them \cr
+   \code{events / n}, with \code{counts = n} \tab binary \cr
    Text such as \code{"12,5"} or \code{"<5"} \tab an error that quotes it \cr
    Infinite values \tab an error that gives the rows \cr
 }
@@ -71,14 +84,55 @@ in the printout. With \code{na.action = na.fail} they are an error.
 
 \section{Counts and cells}{
 Counts must be whole numbers of 0 or more, and several rows for one cell are
-summed. The second column counts non-events: one that is named like a total
-gets a warning. An arm with no patients in a group is not available there. A
-group with one arm is kept, with nothing to move.
+summed. The second column of \code{cbind()} counts non-events. An arm with no
+patients in a group is not available there. A group with one arm is kept,
+with nothing to move.
 
 A grouping is refused where every group has one arm, or nine in ten of more
 than 20 groups do. So is a numeric group of more than 20 values, if some are
 fractions or its cells average fewer than 5 patients. Use
 \code{\link[=marginals_model]{marginals_model()}} for a measurement, and \code{factor()} for numbered labels.
+}
+
+\section{Warnings}{
+A warning never changes the result. Its class is \code{harmpriority_warning_}
+followed by the name of its rule, and its field \code{calls} holds the calls that
+it shows. Each rule below ends with what to write if the call is meant.
+\itemize{
+\item \code{unknown}: 9, 999 or -1 far from the rest; a label such as "Not done".
+Write \code{I(y)}.
+\item \code{censoring}: a status named or labelled the other way round. Write
+\code{Surv(time, status == 1)}.
+\item \code{total}: non-events named like a total. Write \code{cbind(events, I(n))}.
+\item \code{endpoints}: two columns of 0 and 1 in \code{cbind()}. Write \code{cbind(a, I(b))}.
+\item \code{proportions}: rates with their totals, read as amounts. Write
+\code{outcome = outcome_empirical()}.
+\item \code{frequencies}: weights that look like numbers of patients. Write
+\code{weights = I(n)}.
+\item \code{table}: a table whose column of frequencies is not used. Write
+\code{counts = 1}.
+\item \code{repeated}: several rows for one \code{USUBJID}, \code{subject} or \code{id}. Write
+\code{counts = 1}.
+\item \code{case}: genotypes merged with other spellings. Write \code{toupper(x)}.
+\item \code{spelling}: labels that differ by a last full stop, or by inner spaces.
+Write \code{I(x)}.
+\item \code{crossed}: variables crossed into cells of under five patients. Write
+\code{interaction(a, b, c)}.
+\item \code{better}: more death or toxicity, or later recovery, taken as good. Write
+\code{better = "higher"}.
+\item \code{prior}: a best arm that did not do best in the trial. Write
+\code{estimate = "posterior"}.
+\item \code{budget}: a policy's budget above 1, where harm is a share. Write
+\code{budget = Inf}.
+}
+
+An explicit \code{outcome_empirical()} also says that numbers such as 9 are
+amounts, and \code{cluster} that a subject's rows belong together.
+
+The rules go by English names and labels, and by values, so silence is no
+proof that the data are right. A code inside a term, as in \code{score > 3}, is
+not seen. Above 100,000 rows, repeated subjects are sought in a fixed sample,
+which can miss them if fewer than 5 rows in 100 are repeats.
 }
 
 \seealso{

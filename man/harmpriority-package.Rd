@@ -6,14 +6,16 @@
 \alias{harmpriority-package}
 \title{harmpriority: Harm-Aware Priorities and Policies from Multi-Arm Trials}
 \description{
-Ranks the arms of a multi-arm trial, within subgroups, by how much patients gain from leaving them for each unit of worst-case counterfactual harm, and finds the best change of treatment within a harm budget. Covers binary, ordinal, continuous and time-to-event outcomes, fitted models and weights, with posterior rank intervals, priority tiers and studies of how well a ranking is recovered. The method is that of Scauda, Freidling and Zhao, "Counterfactual Optimization of Policy Interventions: Lexical Ordering and Leapfrogging".
+Ranks the arms of a multi-arm trial, within subgroups, by how much patients gain from leaving them for each unit of worst-case counterfactual harm, and finds the best change of treatment within a harm budget and limits on supply, cost or toxicity. Gives rank intervals, priority tiers, a test of no effect, cross-validated gains, budgets that hold over repeated trials, and a report for clinicians. Covers binary, ordinal, continuous and time-to-event outcomes, clusters, partial pooling, competing events, multiple imputation and fitted models. Implements and extends the method of Scauda, Freidling and Zhao, "Counterfactual Optimization of Policy Interventions: Lexical Ordering and Leapfrogging".
 }
 \section{Where to start}{
 
 \code{\link[=harm_priority]{harm_priority()}} ranks the arms of a trial by how urgently patients should
 leave them. \code{\link[=priority_tiers]{priority_tiers()}} says how sure that ranking is, and
 \code{\link[=harm_policy]{harm_policy()}} turns it into a change of treatment within a harm budget.
-\code{vignette("harmpriority")} goes through all three.
+\code{\link[=harm_report]{harm_report()}} writes all three up for a committee, and
+\code{vignette("harmpriority")} goes through them. Before acting on a result, read
+\code{vignette("trust", "harmpriority")}.
 }
 
 \section{Options}{
@@ -31,11 +33,12 @@ Long runs show a progress bar, which cli's options govern (see
 
 \section{Saved objects}{
 
-Every result is a list that \code{\link[=saveRDS]{saveRDS()}} stores whole. It has a
-\code{format_version}, so that later versions of the package can open it, and a
-checksum: an object whose contents were edited is refused. A fit holds the
+\code{\link[=saveRDS]{saveRDS()}} stores any result whole. Fits, tiers, policies and their kin have
+a \code{format_version}, now 2, and those of format 1 open too. A fit holds the
 key to its posterior draws rather than the draws, and makes them again when
-asked.
+asked. It keeps the distinct combinations of group, arm and outcome, but no
+identifiers. Do not edit a result's parts: the package cannot always tell,
+and what it then computes may be wrong.
 }
 
 \section{Conditions}{

@@ -2,14 +2,25 @@
 % Please edit documentation in R/input-weights.R
 \name{harmpriority-weights}
 \alias{harmpriority-weights}
-\title{Weights}
+\title{Weights and counts}
 \description{
 \code{weights} in \code{\link[=harm_priority]{harm_priority()}} are inverse-probability or sampling weights,
 for any outcome type. They make each cell's patients stand for their whole
 group, as when allocation depended on a covariate. They are not frequencies:
-give counts as \code{cbind(events, non_events)}.
+those are \code{counts}.
 }
-\section{Method}{
+\section{Counts}{
+\code{counts} is the number of patients that each row stands for, as in a table of
+frequencies. The fit is that of the table written out, a row for each
+patient, draw for draw. Counts are whole numbers: a row of 0 is left out, and
+a missing count is a missing value. \code{counts = 1} says that every row is one
+patient.
+
+A proportion with its total is a binary outcome: write \code{events / n ~ arm}
+with \code{counts = n}. For a column of rates, add \code{outcome = outcome_binary()}.
+}
+
+\section{Weights}{
 Within a cell, weights \eqn{w_i} become effective counts
 \deqn{e_i = w_i \frac{\sum_j w_j}{\sum_j w_j^2},}{e_i = w_i sum(w) /
 sum(w^2),}
@@ -34,6 +45,10 @@ A negative or infinite weight is an error. A missing one is a missing value,
 to which \code{na.action} applies. Rows of weight 0 are dropped, with a message.
 }
 
+\examples{
+people <- as.data.frame(Titanic)
+harm_priority(Survived ~ Class | Sex, people, counts = Freq, draws = 0)
+}
 \references{
 Kish, L. (1965). \emph{Survey Sampling}. Wiley.
 }

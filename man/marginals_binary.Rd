@@ -9,7 +9,7 @@
 \usage{
 marginals_binary(prob)
 
-marginals_normal(mean, sd)
+marginals_normal(mean, sd, n = NULL, equal_variance = NULL)
 
 marginals_discrete(values, prob)
 
@@ -18,7 +18,7 @@ marginals_quantile(quantiles, probs)
 \arguments{
 \item{prob}{For \code{marginals_binary()}, a numeric matrix of chances of the
 event: rows x arms, or draws of it. For \code{marginals_discrete()}, an array of
-rows x arms x values, which sums to 1 over the values.}
+rows x arms x values, which sums to 1 over the values, or draws of it.}
 
 \item{mean}{A numeric matrix of mean outcomes: rows x arms, or draws of it.}
 
@@ -27,6 +27,13 @@ the standard error of \code{mean}): one number, one for each row, one for each
 arm named by arm, or rows x arms. It may also be draws: an array shaped as
 \code{mean}, or an \code{rvar} of any of these shapes. Rows and arms are matched by
 name where both arguments have names. An SD of 0 is a point mass.}
+
+\item{n}{\code{NULL}, or whole numbers: the patients in each cell, in any of the
+shapes of \code{sd} but draws.}
+
+\item{equal_variance}{With \code{n}, \code{TRUE} to pool the SDs over the arms of each
+group, or \code{FALSE} not to. \code{NULL} is \code{TRUE} where every group's SDs are
+equal already.}
 
 \item{values}{A numeric vector: the outcome's values or utilities, in the
 order of the last dimension of \code{prob}.}
@@ -64,8 +71,21 @@ each arm.
 \code{marginals_binary()} and \code{marginals_normal()} also take draws, as an array of
 rows x arms x draws or as a \code{posterior::rvar} of rows x arms. Ranks and tiers
 then use those draws, and point estimates use the posterior means of \code{prob},
-\code{mean} and \code{sd}. Without draws the laws count as known, so there are no
-posterior ranks.
+\code{mean} and \code{sd}. \code{marginals_discrete()} takes them as rows x arms x values x
+draws, or as an \code{rvar} of rows x arms x values. Without draws the laws count
+as known, so there are no posterior ranks.
+
+Keep the draws of a Markov chain in their order, one chain after another.
+Where they are clearly correlated, the printout gives their effective size,
+and \code{\link[=priority_tiers]{priority_tiers()}} uses it to say which tiers are settled.
+}
+
+\section{Published means and SDs}{
+
+With \code{n}, \code{mean} and \code{sd} are the sample means and SDs of a trial. The laws
+and posterior are then those that \code{\link[=outcome_normal]{outcome_normal()}} gives for the trial's
+rows. Where each group has one SD, it is taken as pooled over the arms.
+Otherwise each cell keeps its own, unless you set \code{equal_variance}.
 }
 
 \section{Quantiles and their tails}{
@@ -89,6 +109,12 @@ marginals_binary(rbind(
 ))
 
 marginals_normal(c(control = 0, treated = 0.65), sd = 1)
+
+# A published table
+marginals_normal(
+  mean = c(placebo = 1.2, low = 2.9, high = 3.4),
+  sd = c(4.1, 4.6, 5.2), n = c(61, 58, 60)
+)
 
 marginals_discrete(
   values = 0:2,

@@ -4,12 +4,16 @@
 \alias{outcome_survival}
 \title{A time-to-event outcome}
 \usage{
-outcome_survival(horizon)
+outcome_survival(horizon, cause = NULL)
 }
 \arguments{
-\item{horizon}{A positive number, in the units of the times. Every cell must
+\item{horizon}{A positive number, in the units of the times, or a duration
+such as a \code{difftime} where the times have a unit too. Every cell must
 be followed that long, unless its curve has reached zero; otherwise the
 error gives the largest horizon allowed.}
+
+\item{cause}{\code{NULL} to count every kind of event, or a character or numeric
+vector: the values of the status that count. The others compete.}
 }
 \value{
 An object of class \code{harm_outcome}, for the argument \code{outcome} of
@@ -27,7 +31,24 @@ for a censoring, or else 2 and 1. Yes and no work too. That package need not
 be attached.
 
 CDISC's \code{CNSR} is the other way round, with 0 for an event. Write
-\code{Surv(AVAL, CNSR == 0)}; \code{Surv(AVAL, CNSR)} gets a warning.
+\code{Surv(AVAL, CNSR == 0)}; \code{Surv(AVAL, CNSR)} gets a warning, as does any
+status whose name or labels point the other way. The printout names the event
+and counts it in each arm.
+}
+
+\section{Competing events}{
+For several kinds of event, make the status a factor whose first level is the
+censoring, as the survival package does. Text works too where one value says
+so, such as \code{"censored"} or \code{"alive"}. With a \code{cause}, so do numbers, where 0
+is the censoring. The printout says how the status was read.
+
+Without a \code{cause}, the outcome is the time free of any event. With one, it is
+the time free of that cause, by the Aalen-Johansen estimate, and its
+posterior is Dirichlet at each event time. A patient who has a competing
+event then counts as free of the cause up to the horizon, so an arm can look
+good by bringing other events on sooner. The printout gives the competing
+events by arm, and a warning says where the best arm differs from that for
+any event (unless the cause is good: \code{better = "lower"}).
 }
 
 \section{Law and posterior}{

@@ -15,10 +15,10 @@
 \item{score}{A character vector of its scores, or \code{NULL} for all.}
 
 \item{n}{A whole number, or \code{Inf}: how many steps to label on each path, the
-first and those that gain most. \code{NULL} is about 12 in a panel if that
-labels every step, and otherwise about 6.}
+first and those that gain most. \code{NULL} is about 8 in a panel if that
+labels every step, and otherwise about 4.}
 
-\item{bands}{A flag: draw the credible intervals, if there are any?}
+\item{bands}{A flag: draw the intervals, if there are any?}
 
 \item{...}{Nothing: a further argument is an error.}
 }
@@ -27,25 +27,33 @@ A ggplot.
 }
 \description{
 Each score's path from the baseline, at the origin, with a point for each
-step and a panel for each \code{truth}. \strong{The first switch is from the arm to
-leave first.} A higher path gains more for the same harm.
+step. \strong{The first switch is from the arm to leave first.} There is a panel
+for each way of counting harm: a class of dependence, or a \code{truth}. Within a
+panel, a higher path gains more for the same harm. Between panels it does
+not: a kinder assumption counts less harm for the same policy.
 }
 \details{
-Where the fit has draws, the band is the pointwise credible interval of the
-gain at each step, and the bar is that of the harm at the last step. A path
-of over 200 steps is drawn through about 400 of them, without points or
-labels.
+The data that chose a path flatter it. Where the frontier has a
+cross-validated gain, that is the thick line, and the band is its interval.
+Otherwise, where the fit has draws, the band is the pointwise credible
+interval of the gain at each step, and the bar is that of the harm at the
+last step. A path of over 200 steps is drawn through about 400 of them,
+without points or labels.
 }
 \section{All plots}{
 
 \code{plot()} and \code{autoplot()} are the same. They return a ggplot, which is drawn
 when printed, so call \code{print()} in a loop. Add to it with \code{+}, and save it
-with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}; the text is sized for a figure 6.5 inches wide or
-more.
+with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. The text suits a figure 6.5 inches wide or more.
+All of it follows the theme: for a slide 13 inches wide, add
+\code{theme(text = element_text(size = 18))}. Text in a box or a row of a table
+shrinks if it must, to fit there.
 
-A score has the same colour in every plot. A very long label loses its
-middle, or keeps the part that tells it from others. The labels of points are
-placed when the plot is drawn, and one that has no room is left out.
+A score has the same colour in every plot. A colour scale of your own takes
+the scores' names, such as \code{frechet}. A long label is wrapped, and a very
+long one keeps the words that tell it from the others. The labels of points
+keep apart if the ggrepel package is installed; without it, one that would
+overlap another is left out.
 }
 
 \examples{

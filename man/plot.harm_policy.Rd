@@ -12,9 +12,8 @@
 \arguments{
 \item{x, object}{A \code{harm_policy} object.}
 
-\item{by_group}{A flag: a panel for each group, or one for the whole
-population? \code{NULL} is \code{TRUE} where the panels can be read: up to 12 groups,
-and fewer where they have many arms. At most 100 groups can be drawn.}
+\item{by_group}{A flag: shares within each group, or of the whole population?
+\code{NULL} is \code{TRUE} for up to 12 groups. At most 100 groups can be drawn.}
 
 \item{...}{Nothing: a further argument is an error.}
 }
@@ -22,21 +21,25 @@ and fewer where they have many arms. At most 100 groups can be drawn.}
 A ggplot.
 }
 \description{
-The share of patients on each arm at baseline and under the policy, with a
-panel for each group. Arms that nobody is on, before or after, are left out,
-and so are groups that are not in the population. A panel of over 24 arms
-shows those that change most.
+The share of patients on each arm at baseline and under the policy, for the
+arms whose share changes; of more than 24, those that change most. The
+subtitle has the policy's net gain, cross-validated where it could be, and
+its worst-case harm.
 }
 \section{All plots}{
 
 \code{plot()} and \code{autoplot()} are the same. They return a ggplot, which is drawn
 when printed, so call \code{print()} in a loop. Add to it with \code{+}, and save it
-with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}; the text is sized for a figure 6.5 inches wide or
-more.
+with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. The text suits a figure 6.5 inches wide or more.
+All of it follows the theme: for a slide 13 inches wide, add
+\code{theme(text = element_text(size = 18))}. Text in a box or a row of a table
+shrinks if it must, to fit there.
 
-A score has the same colour in every plot. A very long label loses its
-middle, or keeps the part that tells it from others. The labels of points are
-placed when the plot is drawn, and one that has no room is left out.
+A score has the same colour in every plot. A colour scale of your own takes
+the scores' names, such as \code{frechet}. A long label is wrapped, and a very
+long one keeps the words that tell it from the others. The labels of points
+keep apart if the ggrepel package is installed; without it, one that would
+overlap another is left out.
 }
 
 \examples{

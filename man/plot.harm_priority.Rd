@@ -12,15 +12,17 @@
 \arguments{
 \item{x, object}{A \code{harm_priority} object.}
 
-\item{type}{A string: \code{"ranks"}, \code{"rankogram"} or \code{"scores"}. The first two
-need posterior draws. \code{NULL} is \code{"ranks"} if there are any, and otherwise
-\code{"scores"}.}
+\item{type}{A string: \code{"ranks"}, \code{"rankogram"}, \code{"scores"} or \code{"forest"}. The
+first two need posterior draws. \code{NULL} is \code{"ranks"} if there are any, and
+otherwise \code{"scores"}.}
 
 \item{score}{A character vector of scores. \code{NULL} is all of them, but
-\code{"scores"} then leaves out \code{"cate"}, whose points are those of the first.}
+\code{"scores"} then leaves out \code{"cate"}, whose points are those of the first.
+\code{"forest"} takes one score, by default the first.}
 
 \item{n}{A whole number, or \code{Inf}: how many leading cells to show, or for
-\code{"scores"} to label. \code{NULL} shows 30, and labels 12, or 3 on a density.}
+\code{"scores"} to label. \code{NULL} shows 30, or 14 in a forest with long labels,
+and labels 8, or 3 on a density.}
 
 \item{...}{Nothing: a further argument is an error.}
 }
@@ -28,16 +30,18 @@ need posterior draws. \code{NULL} is \code{"ranks"} if there are any, and otherw
 A ggplot.
 }
 \description{
-Three views of the ranking. \strong{Rank 1 is the arm to leave first, not the best
+Four views of the ranking. \strong{Rank 1 is the arm to leave first, not the best
 arm.}
 }
 \details{
 \itemize{
 \item \code{"ranks"}: each cell's posterior median rank, with 50\% and 95\% intervals.
-Cells are in the order of their median rank under \code{"cate"}, so a score that
-departs from gain alone shows as a break in the slope.
-\item \code{"rankogram"}: the probability of each rank, with cells in the same order.
-Past 60 cells, neighbouring ranks are pooled.
+Cells are in the order of the first score shown, so a score that departs
+from it shows as a break in the slope.
+\item \code{"forest"}: the moves of \code{\link[=harm_table]{harm_table()}}, in rank order. Each has its
+observed results, its net gain with a 95\% interval, and its range of harm.
+\item \code{"rankogram"}: the probability of each rank, with cells ordered as for
+\code{"ranks"}. Past 60 cells, neighbouring ranks are pooled.
 \item \code{"scores"}: gain against harm, for the cells that have a better arm to move
 to. Priority is the slope from the origin. Past 2,000 such cells, their
 density is drawn.
@@ -47,17 +51,22 @@ density is drawn.
 
 \code{plot()} and \code{autoplot()} are the same. They return a ggplot, which is drawn
 when printed, so call \code{print()} in a loop. Add to it with \code{+}, and save it
-with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}; the text is sized for a figure 6.5 inches wide or
-more.
+with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. The text suits a figure 6.5 inches wide or more.
+All of it follows the theme: for a slide 13 inches wide, add
+\code{theme(text = element_text(size = 18))}. Text in a box or a row of a table
+shrinks if it must, to fit there.
 
-A score has the same colour in every plot. A very long label loses its
-middle, or keeps the part that tells it from others. The labels of points are
-placed when the plot is drawn, and one that has no room is left out.
+A score has the same colour in every plot. A colour scale of your own takes
+the scores' names, such as \code{frechet}. A long label is wrapped, and a very
+long one keeps the words that tell it from the others. The labels of points
+keep apart if the ggrepel package is installed; without it, one that would
+overlap another is left out.
 }
 
 \examples{
 fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
 plot(fit)
+plot(fit, type = "forest", n = 10)
 plot(fit, type = "rankogram", score = "frechet")
 plot(fit, type = "scores")
 }

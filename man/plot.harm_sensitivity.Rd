@@ -34,12 +34,16 @@ that reach the highest ranks are drawn.
 
 \code{plot()} and \code{autoplot()} are the same. They return a ggplot, which is drawn
 when printed, so call \code{print()} in a loop. Add to it with \code{+}, and save it
-with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}; the text is sized for a figure 6.5 inches wide or
-more.
+with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. The text suits a figure 6.5 inches wide or more.
+All of it follows the theme: for a slide 13 inches wide, add
+\code{theme(text = element_text(size = 18))}. Text in a box or a row of a table
+shrinks if it must, to fit there.
 
-A score has the same colour in every plot. A very long label loses its
-middle, or keeps the part that tells it from others. The labels of points are
-placed when the plot is drawn, and one that has no room is left out.
+A score has the same colour in every plot. A colour scale of your own takes
+the scores' names, such as \code{frechet}. A long label is wrapped, and a very
+long one keeps the words that tell it from the others. The labels of points
+keep apart if the ggrepel package is installed; without it, one that would
+overlap another is left out.
 }
 
 \examples{

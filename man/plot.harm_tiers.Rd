@@ -5,20 +5,30 @@
 \alias{autoplot.harm_tiers}
 \title{Plot the tiers of priority}
 \usage{
-\method{plot}{harm_tiers}(x, score = NULL, n = NULL, depth = NULL, ...)
+\method{plot}{harm_tiers}(x, score = NULL, n = NULL, depth = NULL, type = c("bands", "hasse"), ...)
 
-\method{autoplot}{harm_tiers}(object, score = NULL, n = NULL, depth = NULL, ...)
+\method{autoplot}{harm_tiers}(
+  object,
+  score = NULL,
+  n = NULL,
+  depth = NULL,
+  type = c("bands", "hasse"),
+  ...
+)
 }
 \arguments{
 \item{x, object}{A \code{harm_tiers} object.}
 
-\item{score}{A character vector of its scores, or \code{NULL} for all.}
+\item{score}{A character vector of its scores, or \code{NULL} for the first. Allow
+about 4 inches of height for each.}
 
 \item{n}{A whole number, or \code{Inf}: the most cells to show in a tier. \code{NULL}
-shows as many as can be read at a width of 7 inches.}
+shows as many as can be read at 7 by 5 inches.}
 
 \item{depth}{A whole number, or \code{Inf}: the most tiers to show, from the top.
-\code{NULL} shares about 20 among the scores.}
+\code{NULL} is 7.}
+
+\item{type}{A string: \code{"bands"} or \code{"hasse"}.}
 
 \item{...}{Nothing: a further argument is an error.}
 }
@@ -26,38 +36,50 @@ shows as many as can be read at a width of 7 inches.}
 A ggplot.
 }
 \description{
-A Hasse diagram for each score. \strong{Tier 1, at the top, holds the arms to leave
-first.} A line runs down from a cell to one that it dominates, unless a path
-of other lines already joins them. Lines to one cell may merge on the way.
+A band for each tier, and in it a box for each cell. \strong{Tier 1, at the top,
+holds the arms to leave first.} One cell \emph{outranks} another if its priority
+is the higher with probability above \code{1 - alpha}. The subtitle says whether
+chance alone could explain the differences between arms.
 }
 \details{
-A node names its arm and has its group's colour. It names the group too where
-there is room, and always past 8 groups. Its marks are:
+\itemize{
+\item \code{"bands"}: the arrow under a tier says what all of its cells outrank. A
+cell that outranks more says so in its box, by the codes of the others.
+\item \code{"hasse"}: the Hasse diagram. A line runs down from a cell to one that it
+outranks, unless a path of other lines already joins them. Lines to one
+cell may merge on the way.
+}
+
+A box names its arm and its group. Its marks are:
 \itemize{
 \item a dashed border: the arm is more likely than not the best in its group;
 \item \verb{(?)}: the tier is not settled;
-\item \code{*}: the cell lies on a cycle of dominance, whose lines are not drawn.
+\item \code{*}: the cell lies on a cycle, whose lines the Hasse diagram leaves out.
 }
 
-A crowded tier shows the cells that dominate most others, and counts the
-rest. Past 300 cells there are no lines, and a tier shows the cells least
-likely to be best. For larger text, plot one score or draw a larger figure.
+A crowded tier shows the cells that outrank most others, and counts the rest.
+Past 300 cells the pairs are not shown, and a tier shows the cells least
+likely to be best.
 }
 \section{All plots}{
 
 \code{plot()} and \code{autoplot()} are the same. They return a ggplot, which is drawn
 when printed, so call \code{print()} in a loop. Add to it with \code{+}, and save it
-with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}; the text is sized for a figure 6.5 inches wide or
-more.
+with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. The text suits a figure 6.5 inches wide or more.
+All of it follows the theme: for a slide 13 inches wide, add
+\code{theme(text = element_text(size = 18))}. Text in a box or a row of a table
+shrinks if it must, to fit there.
 
-A score has the same colour in every plot. A very long label loses its
-middle, or keeps the part that tells it from others. The labels of points are
-placed when the plot is drawn, and one that has no room is left out.
+A score has the same colour in every plot. A colour scale of your own takes
+the scores' names, such as \code{frechet}. A long label is wrapped, and a very
+long one keeps the words that tell it from the others. The labels of points
+keep apart if the ggrepel package is installed; without it, one that would
+overlap another is left out.
 }
 
 \examples{
 fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, seed = 1)
 tiers <- priority_tiers(fit)
 plot(tiers)
-plot(tiers, score = "frechet")
+plot(tiers, score = "nonnegative", type = "hasse")
 }

@@ -34,7 +34,8 @@ column, patients are taken to be allocated as in the policy's baseline. A
 patient in a cell that had nobody at baseline, or a new patient scored by a
 model, is moved if the move's priority passes the policy's threshold. The
 budget then holds only as far as the new patients resemble the population
-that the policy was made for.
+that the policy was made for. Under \code{limits}, their prices take the place of
+the threshold; see \code{\link[=limit_group_harm]{limit_group_harm()}}.
 }
 \examples{
 fit <- harm_priority(cbind(pcr, n - pcr) ~ arm | subtype, ispy2, draws = 0)

@@ -78,7 +78,8 @@ Time-to-event trials are censored as the cell was; a simulated curve that
 ends early stays level to the horizon. A weighted fit is simulated without
 weights, at its effective sizes. Known laws are estimated cell by cell: rates
 under a flat prior, normal laws with an SD each, and others by their
-frequencies.
+frequencies. Fits from models are refused, and so are those with clusters,
+imputations, \code{each()}, partial pooling or a named cause.
 }
 \section{Large studies}{
 

@@ -53,6 +53,11 @@ test_that("other measures, stored draws, sorting and models run", {
     model, mtcars, "vs", by = ~1, draws = 10, seed = 1
   )
   expect_equal(harm_priority(averaged)$draws, 10)
+  series <- sum_series(
+    cbind(1, 1:300 / 300), numeric(300), rep(1 / 300, 300),
+    matrix(sin(1:400) / 100, 200)
+  )
+  expect_within(series, 0.5, 0.01)
 })
 
 test_that("tests, guarantees, designs and limits run", {

@@ -117,7 +117,7 @@ score_splits <- function(splits, prob, level) {
 #'
 #' A move that leads by luck looks stable in every fold, and the more moves
 #' there are, the likelier one is to. The factor for that runs from 1, for a
-#' single move, to 2.5.
+#' single move, to 2.75.
 #'
 #' Where moves nearly tie, each fold favours the one that its held-out patients
 #' do not, and the score falls too low. Stein's identity measures that by the
@@ -143,6 +143,6 @@ held_out_variance <- function(splits, mass, used) {
     paired <- crossprod(choice, score)
   }
   unstable <- sum(paired * t(paired)) - sum(colSums(choice * score)^2)
-  (2.5 - 1.5 / max(length(used), 1)) * fixed / ncol(mass) / ncol(noise) +
-    max(unstable, 0) / ncol(mass)^2 / 4
+  (2.75 - 1.75 / max(length(used), 1)) * fixed / ncol(mass) / ncol(noise) +
+    max(unstable, 0) / ncol(mass)^2 / 3
 }

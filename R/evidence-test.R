@@ -110,9 +110,17 @@ test_by_draws <- function(fit) {
     return(NA_real_)
   }
   group <- fit$marginals$cells$group
-  error <- mean_draws(fit, draws)
-  error <- error - rowMeans(error)
-  means <- cbind(law_means(fit$marginals$law, group), error)
+  law <- fit$marginals$law
+  drawn <- mean_draws(fit, draws)
+  estimate <- law_means(law, group)
+  if (law$kind == "binary") {
+    # A rate that is extreme by luck also seems precise; its logit does not.
+    chance <- (drawn - law$values[1]) / diff(law$values)
+    drawn <- stats::qlogis(pmin(pmax(chance, 1e-9), 1 - 1e-9))
+    estimate <- rowMeans(drawn)
+  }
+  error <- drawn - rowMeans(drawn)
+  means <- cbind(estimate, error)
   # Each arm is measured from its group's mean, in units of that contrast's SD.
   weight <- 1 / rowMeans(error^2)
   weight[group %in% group[!is.finite(weight)]] <- 1

@@ -150,6 +150,15 @@ arm_of <- function(cells, which) {
   cells$arms[cells$arm[which]]
 }
 
+#' The column `variable` where subgroups overlap, and otherwise no column
+#' @inheritParams cell_columns
+#' @noRd
+variable_column <- function(cells, which = seq_along(cells$arm)) {
+  if (!is.null(cells[["variable"]])) {
+    list(variable = cells$variable[cells$group[which]])
+  }
+}
+
 #' Labels of moves, as columns
 #' @param cells A list, as in `new_marginals()`.
 #' @param moves A list with integer vectors of cells, `from` and `to`.

@@ -7,15 +7,6 @@ patient_count <- function(cells) {
   cells[["patients"]] %||% sum(cells[["n"]] %||% NA_real_)
 }
 
-#' The column `variable` where subgroups overlap, and otherwise no column
-#' @inheritParams cell_columns
-#' @noRd
-variable_column <- function(cells, which = seq_along(cells$arm)) {
-  if (!is.null(cells[["variable"]])) {
-    list(variable = cells$variable[cells$group[which]])
-  }
-}
-
 #' Cells by rank
 #' @param estimates A list, one score's from `point_estimates()`.
 #' @param n A number: how many, at most, of the cells that gain by a move.

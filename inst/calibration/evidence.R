@@ -24,11 +24,14 @@ run_trial <- function(scenario) {
     colSums(mass * bounds[at, c("gain", "harm_max")], na.rm = TRUE)
   }
   policy <- choose(fit)
+  # The guaranteed moves need neither a posterior nor cross-validation.
+  undrawn <- utils::modifyList(fit, list(draws = 0))
   c(
     p = glance(fit)$p_no_effect, plug_in = policy$gain,
     unlist(glance(policy)[c("cv_gain", "cv_gain_lower", "cv_gain_upper")]),
     true = true_totals(policy),
-    safe = true_totals(choose(fit, guarantee = 0.9)), best = choose(truth)$gain
+    safe = true_totals(choose(undrawn, guarantee = 0.9)),
+    best = choose(truth)$gain
   )
 }
 

@@ -44,9 +44,10 @@ test_that("other measures, stored draws, sorting and models run", {
   expect_equal(sum(rank_summary(fit, "cate")$prob_best), 200)
   point <- marginals_normal(cbind(a = 0, b = 1), cbind(a = 1, b = 0))
   problem <- core_problem(harm_priority(point))
-  problem$harm <- list(
-    kind = "custom", solve = function(from, to, least) from$sd, reach = 1
-  )
+  problem$harm <- list(route = function(law, moving) {
+    solve <- function(from, to, least) from$sd
+    list(kind = "custom", solve = solve, reach = 1, slices = normal_slices)
+  })
   expect_equal(score_moves(problem, 1:2, 2:1)$harm, c(1, 0))
   model <- stats::glm(am ~ factor(vs) + wt, stats::binomial(), mtcars)
   averaged <- marginals_model(

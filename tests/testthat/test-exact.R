@@ -98,7 +98,7 @@ hard_trial <- function(...) {
   fit_counts(
     c(0, 1, 0, 12000, 2, 12100, 4, 39990, 0, 30, 3),
     c(1, 1, 1, 40000, 4, 40000, 4, 40000, 4, 40000, 9),
-    rep(1:5, c(3, 3, 2, 2, 1)), ..., seed = 1
+    rep(1:5, c(3, 3, 2, 2, 1)), ..., estimate = "posterior", seed = 1
   )
 }
 
@@ -148,7 +148,7 @@ test_that("five hundred cells are still exact", {
 test_that("draws serve where the quadrature does not", {
   fits <- list(
     "Beta posteriors" = harm_priority(
-      score ~ arm, six_cell_trial(), draws = 20
+      score ~ arm, six_cell_trial()[-1], draws = 20
     ),
     "shapes" = fit_counts(
       0:1, 2, outcome = outcome_binary(c(0.01, 1)), draws = 20

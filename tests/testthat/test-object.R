@@ -92,7 +92,8 @@ test_that("a fit made beside 100 MB of data stays small", {
     stopifnot(length(ballast) > 0)
     list(
       fit, priority_tiers(fit), harm_policy(fit, 0.1), harm_frontier(fit),
-      harm_sensitivity(fit), simulate_recovery(fit, 10, replicates = 5, top = 1)
+      harm_sensitivity(fit),
+      quietly(simulate_recovery(fit, 10, replicates = 5, top = 1))
     )
   }
   expect_lt(length(serialize(make(), NULL)), 2e5)

@@ -11,7 +11,7 @@ test_that("the walk stops where the validated upper limit meets the budget", {
       expect_true(upper > 0.099 || policy$threshold == 0)
     }
   }
-  expect_match(printed(policy), "rests on held-out patients")
+  expect_match(printed(policy), "rests on 480 held-out patients")
 })
 
 test_that("the walk passes a fit that overstates harm", {

@@ -89,11 +89,11 @@ void hp_standardise(const hp_host *host, const hp_design *design,
     work.add_rows = hp_add_rows_avx2;
   }
 #endif
-  const size_t bytes = HP_TILE * sizeof(double);
+  const size_t tile_size = HP_TILE * sizeof(double);
   for (int worker = 0; worker < host->threads; worker++) {
-    tile.beta = host->alloc(design->columns, bytes);
-    tile.cut = host->alloc(model->cuts, bytes);
-    tile.sum = host->alloc(hp_standardise_parts(model), bytes);
+    tile.beta = host->alloc(design->columns, tile_size);
+    tile.cut = host->alloc(model->cuts, tile_size);
+    tile.sum = host->alloc(hp_standardise_parts(model), tile_size);
     work.tile[worker] = tile;
   }
   hp_run(host, sum_tile, &work, (model->draws + HP_TILE - 1) / HP_TILE);

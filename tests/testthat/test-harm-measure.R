@@ -66,9 +66,7 @@ test_that("a function that restates a built-in measure gives its draws", {
   )
   restated <- glance(harm_policy(fit(negative_part), 0.1))
   usual <- transform(glance(harm_policy(fit("expected"), 0.1)), optimal = FALSE)
-  # Cross-validation may be repeated less often for a function.
-  same <- !startsWith(names(usual), "cv_")
-  expect_equal(restated[same], usual[same])
+  expect_equal(restated, usual)
 })
 
 test_that("a function on normal laws is near the closed form", {

@@ -55,10 +55,10 @@ core_posterior <- function(marginals, key) {
     return(source)
   }
   # The C code reads the block after `load` has returned, so it is kept here.
-  block <- NULL
+  kept <- new.env()
   list(kind = "stored", load = function(first, end) {
     drawn <- draw_block(source, marginals, first, end, key)
-    block <<- do.call(posterior_stored, drawn)
+    kept$block <- do.call(posterior_stored, drawn)
   })
 }
 

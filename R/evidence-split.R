@@ -92,12 +92,12 @@ count_versions <- function(fit, allowed) {
 #' @return A list of `gain` and `harm`, matrices of moves by versions.
 #' @noRd
 score_versions <- function(fit, score, menu, estimator, count) {
-  problem <- core_problem(fit, score)
   version <- seq_len(ncol(count))
   # Batches bound the memory that a large trial's copies take.
   batches <- split(version, (version - 1) %/% ceiling(1e6 / nrow(count)))
   scored <- stack_columns(lapply(batches, function(batch) {
     rows <- stack_rows(fit$marginals$rows, count[, batch, drop = FALSE])
+    problem <- core_problem(fit, score)
     problem$group <- rows$cells$group
     problem$law <- estimate_laws(estimator, rows, posterior = FALSE)$law
     before <- (seq_along(batch) - 1L) * cell_count(fit)

@@ -45,7 +45,9 @@ make_further_objects <- function() {
   fit <- function(formula, data = trial, ...) {
     harm_priority(formula, data, ..., draws = 60, seed = 1)
   }
-  copies <- lapply(1:3, function(k) transform(trial, score = score + k * good))
+  copies <- lapply(1:3, function(k) {
+    replace(trial, "score", trial$score + k * trial$good)
+  })
   binary <- fit(good ~ arm | group)
   model <- stats::glm(good ~ arm * group + id, stats::binomial(), trial)
   limit <- limit_share(c(c = 0.2))

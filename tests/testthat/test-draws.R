@@ -48,7 +48,8 @@ test_that("each built-in source gives any block of the fit's own draws", {
 
 test_that("the moves' draws follow from the laws' draws", {
   fit <- fit_counts(c(3, 8), 10, draws = 40, seed = 1)
-  rate <- draw_block(fit$marginals$posterior, fit$marginals, 0, 40, fit$key)$prob
+  marginals <- fit$marginals
+  rate <- draw_block(marginals$posterior, marginals, 0, 40, fit$key)$prob
   expect_equal(mean_draws(fit, 40), rate)
   drawn <- move_draws(fit, "frechet", list(from = 1L, to = 2L), 40, skip = 10)
   expect_equal(c(drawn$gain), (rate[2, ] - rate[1, ])[11:40])

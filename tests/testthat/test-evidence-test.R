@@ -101,7 +101,8 @@ test_that("the test keeps its level, and finds I-SPY2's effects", {
   skip_if_hurried()
   withr::local_seed(1)
   rejects <- function(rate, trials) {
-    mean(replicate(trials, no_effect_p(simulated_ispy2(rate, draws = 0)) < 0.05))
+    p <- replicate(trials, no_effect_p(simulated_ispy2(rate, draws = 0)))
+    mean(p < 0.05)
   }
   expect_lte(rejects(0.3, 150), 0.065 + 2 * sqrt(0.05 * 0.95 / 150))
   expect_gt(rejects(ispy2$pcr / ispy2$n, 20), 0.8)

@@ -69,7 +69,7 @@ summarise <- function(scenario, run, targets, count = trials) {
     if (nzchar(target)) eval(str2lang(paste(value, target))) else NA
   }, value, target)
   data.frame(
-    study = "designs", scenario = sprintf("%s (%.0f trials)", scenario, count),
+    study = "Designs", scenario = sprintf("%s (%.0f trials)", scenario, count),
     metric = names(value), value = unname(value), target = target,
     met = unname(met)
   )

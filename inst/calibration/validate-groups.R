@@ -94,7 +94,7 @@ scenarios <- expand.grid(
 do.call(rbind, Map(function(effect, name) {
   value <- unname(judge_design(designs[[name]], effect, trials))
   data.frame(
-    study = "held-out patients, by group",
+    study = "Held-out patients, by group",
     scenario = paste0(name, if (effect > 0) ", real" else ", no", " effect"),
     metric = names(targets), value, target = paste(">=", targets),
     met = value >= unname(targets)

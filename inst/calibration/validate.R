@@ -109,7 +109,7 @@ do.call(rbind, Map(function(effect, learner) {
   )))
   target <- unname(targets[names(value)])
   data.frame(
-    study = "held-out patients",
+    study = "Held-out patients",
     scenario = paste0(learner, ", ", c("no effect", "real effect")[effect + 1]),
     metric = names(value), value = unname(value),
     target = ifelse(is.na(target), "", paste(">=", target)),

@@ -8,7 +8,8 @@ test_that("requests past a limit are refused, with advice", {
   refused(simulate_recovery(fit_ispy2(draws = 0), replicates = 1e8), "fewer")
   many <- data.frame(y = 1:4002, arm = 1:2)
   refused(
-    harm_priority(y ~ arm, many, harm = function(y) sqrt(pmax(-y, 0))), "Round the outcome"
+    harm_priority(y ~ arm, many, harm = function(y) sqrt(pmax(-y, 0))),
+    "Round the outcome"
   )
 })
 

@@ -14,7 +14,12 @@ cross_validate <- function(task, choice) {
   if (is.character(splits)) {
     return(list(reason = splits))
   }
-  prob <- choice$solve(splits$menu, splits$choose$gain, splits$choose$harm)
+  prob <- if (length(choice$moves$from) == 0) {
+    # Whatever the folds would choose, moving nobody gains and harms nothing.
+    0 * splits$choose$gain
+  } else {
+    choice$solve(splits$menu, splits$choose$gain, splits$choose$harm)
+  }
   cv <- score_splits(splits, prob, task$level)
   if (!is.null(cv$reason)) {
     raise_warning("unsplit", c(

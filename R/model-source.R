@@ -12,6 +12,7 @@ finish_marginals <- function(marginals, family, sample, request) {
   marginals$origin$response <- if (!is.null(family$response$term)) {
     family$response
   }
+  marginals$origin$seed <- if (isTRUE(sample$random)) request$seed
   marginals$origin$unseeded <- isTRUE(sample$random) && is.null(request$seed)
   marginals
 }

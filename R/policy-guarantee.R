@@ -50,8 +50,29 @@ harm_upper_limits <- function(fit, score, menu, level) {
       exact = is.null(marginals$cells$effective_n)
     )
   } else {
-    list(harm = limits_from_draws(fit, score, menu, level), exact = FALSE)
+    drawn <- limits_from_draws(fit, score, menu, level)
+    list(harm = pmax(drawn, unseen_harm(fit, menu, level)), exact = FALSE)
   }
+}
+
+#' The harm that patients too rare to have been seen could bring
+#'
+#' Draws of an observed law never leave its values, so an arm without events
+#' would be charged nothing. A share that the smaller cell could have missed is
+#' taken to lose the outcome's whole range.
+#' @inheritParams harm_upper_limits
+#' @noRd
+unseen_harm <- function(fit, menu, level) {
+  marginals <- fit$marginals
+  if (is.null(marginals$rows) || marginals$law$kind != "discrete") {
+    return(0)
+  }
+  timed <- marginals$outcome$type == "survival"
+  ends <- range(marginals$law$value, if (timed) 0)
+  size <- marginals$cells$effective_n %||% marginals$cells$n
+  error <- (1 - level) / length(menu$from)
+  share <- 1 - error^(1 / pmin(size[menu$from], size[menu$to]))
+  share * core_harm(fit$harm, law_binary(0, ends))$binary_loss
 }
 
 #' @param marginals A `harm_marginals` object.
@@ -70,6 +91,9 @@ check_guarantee <- function(marginals) {
         "A guarantee needs counts or 200 draws, but these laws have",
         "{available_draws(marginals)} draws."
       ),
+      i = if (marginals$origin$kind == "model") {
+        "Ask {.fn marginals_model} for more {.arg draws}, if the model has any."
+      },
       i = held_out
     ))
   }

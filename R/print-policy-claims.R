@@ -47,7 +47,16 @@ gain_verdict <- function(policy) {
   if (isTRUE(cv[["gain_upper"]] < 0)) {
     "The interval lies below 0: the policy may well do worse than no change."
   } else if (isTRUE(cv[["gain_lower"]] <= 0)) {
-    "The interval includes 0: the data do not show that the policy would help."
+    paste0(
+      "The interval includes 0: the data do not show that the policy would ",
+      "help.",
+      if (cv$gain < 0) {
+        paste(
+          " Where arms nearly tie, cross-validation tends to fall below 0,",
+          "which is no evidence of a loss."
+        )
+      }
+    )
   }
 }
 
@@ -112,6 +121,9 @@ harm_sentences <- function(policy) {
 #' @param policy A `harm_policy` object.
 #' @noRd
 budget_text <- function(policy) {
+  if (policy$budget == Inf) {
+    return("no limit")
+  }
   paste0(
     amount_text(policy$budget, amount_units(policy$fit)$harm, "harmed"),
     if (!is.null(policy[["guarantee"]])) {

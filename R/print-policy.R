@@ -7,7 +7,7 @@ print.harm_policy <- function(x, n = 10, ...) {
   moves <- made_moves(x)
   setting <- c(
     outcome_fields(x$fit$marginals$outcome, x$fit$better),
-    unname(x$fit$marginals$origin$notes),
+    note_fields(x$fit$marginals$origin$notes),
     Harm = harm_text(x$fit), Budget = budget_text(x), x$allocation$text,
     Score = score_text(x$fit, x$score)
   )
@@ -39,6 +39,12 @@ print.harm_policy <- function(x, n = 10, ...) {
   invisible(x)
 }
 
+#' @param notes A character vector of sentences, to stand under one heading.
+#' @noRd
+note_fields <- function(notes) {
+  stats::setNames(notes, c("Data", rep("", length(notes)))[seq_along(notes)])
+}
+
 #' @param policy A `harm_policy` object.
 #' @param moves A list from `made_moves()`.
 #' @param n A number of rows.
@@ -49,7 +55,7 @@ say_moves <- function(policy, moves, n) {
   part <- unique(moves$from[moves$prob < 1])
   if (length(part) > 0) {
     say(
-      "Moved in part, with the patients chosen at random: ",
+      "Moved in part, with the patients chosen at random from those on ",
       list_some(cell_names(policy$fit$marginals$cells, part), FALSE, 4L), "."
     )
   }
@@ -59,7 +65,11 @@ say_moves <- function(policy, moves, n) {
 #' @inheritParams say_moves
 #' @noRd
 moved_sentence <- function(moves) {
-  paste(format_percent(sum(moves$mass)), "of patients move; the others stay.")
+  moved <- sum(moves$mass)
+  if (moved > 1 - 1e-9) {
+    return("All patients move.")
+  }
+  paste(format_percent(moved), "of patients move; the others stay.")
 }
 
 #' @inheritParams say_moves

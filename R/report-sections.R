@@ -240,25 +240,37 @@ report_assumptions <- function(report) {
 #' @inheritParams report_body
 #' @noRd
 report_record <- function(fit, policy) {
-  key <- fit[["key"]]
   packages <- c("harmpriority", "ggplot2")
   versions <- vapply(packages, getNamespaceVersion, "")
   markdown_list(c(
     Call = fit[["call"]] %||% "not recorded",
     Policy = policy[["call"]],
-    Seed = if (is.null(key)) {
-      "none, as there are no draws"
-    } else if (key[1] == 0) {
-      sprintf("%.0f", key[2])
-    } else {
-      "none was given, so the draws followed R's generator and set.seed()"
-    },
+    Seed = seed_text(fit),
     Versions = paste(
       c(packages, "R", "pandoc"),
       c(versions, format(getRversion()), format(rmarkdown::pandoc_version())),
       collapse = ", "
     )
   ))
+}
+
+#' What fixed the draws; those of a model are made before the fit
+#' @param fit A `harm_priority` object.
+#' @noRd
+seed_text <- function(fit) {
+  origin <- fit$marginals$origin
+  key <- fit[["key"]]
+  if (is.null(key)) {
+    "none, as there are no draws"
+  } else if (!is.null(origin[["seed"]])) {
+    sprintf("%.0f, given to marginals_model()", origin$seed)
+  } else if (key[1] == 0 && !isTRUE(origin[["unseeded"]])) {
+    sprintf("%.0f", key[2])
+  } else if (origin$kind == "model") {
+    "none is recorded for the model's draws"
+  } else {
+    "none was given, so the draws followed R's generator and set.seed()"
+  }
 }
 
 #' Save a plot at the width of a page, and refer to it

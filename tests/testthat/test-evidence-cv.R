@@ -70,3 +70,12 @@ test_that("the gain is unbiased and its interval covers, null or not", {
     expect_lte(misses, stats::qbinom(0.99, trials, 0.05))
   }
 })
+
+test_that("near a tie, the gain reads as neither a loss nor a finding", {
+  fit <- fit_counts(c(31, 30), 100, draws = 100, seed = 1)
+  still <- glance(harm_policy(fit, Inf, "a01"))
+  expect_true(all(still[startsWith(names(still), "cv_")] == 0))
+  moved <- harm_policy(fit, Inf, "a02")
+  expect_lt(moved$cv$gain, 0)
+  expect_match(printed(moved), "no evidence of a loss.*no limit.*All patients")
+})

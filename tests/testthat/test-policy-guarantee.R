@@ -89,3 +89,19 @@ test_that("a guarantee is refused where it cannot be given", {
   expect_refused(harm_policy(fit, 0.1, guarantee = 90), "between 0 and 1")
   expect_refused(harm_policy(fit, 0.1, calibration = trial), "guarantee")
 })
+
+test_that("an arm without events is charged for those that it could have", {
+  trial <- data.frame(
+    arm = rep(c("a", "b"), each = 40), time = c(1:20 / 5, rep(10, 60))
+  )
+  fit <- quietly(harm_priority(
+    Surv(time, time < 10) ~ arm, trial, outcome_survival(8), draws = 0
+  ))
+  expect_true(harm_policy(fit, 0, "a", guarantee = 0.9)$guarantee$empty)
+  # No event in 40 patients leaves this risk, of losing all 8 units of time.
+  unseen <- stats::binom.test(0, 40, alternative = "less", conf.level = 0.9)
+  expect_equal(
+    predict(harm_policy(fit, 0.1, "a", guarantee = 0.9))[, "b"],
+    0.1 / (8 * unseen$conf.int[2])
+  )
+})

@@ -102,3 +102,14 @@ test_that("without pandoc, the error says where to get it", {
   file <- withr::local_tempfile(fileext = ".html")
   expect_refused(harm_report(fit_ispy2(draws = 0), file), "pandoc.org")
 })
+
+test_that("the seed reported for a model is the one that fixed its draws", {
+  trial <- six_cell_trial()
+  model <- stats::glm(good ~ arm, stats::binomial(), trial)
+  seed_of <- function(of_model, of_fit) {
+    laws <- marginals_model(model, trial, "arm", ~1, draws = 9, seed = of_model)
+    seed_text(suppressMessages(harm_priority(laws, seed = of_fit)))
+  }
+  expect_equal(seed_of(7, NULL), "7, given to marginals_model()")
+  expect_match(seed_of(NULL, 5), "^none is recorded")
+})

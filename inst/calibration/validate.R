@@ -72,10 +72,12 @@ judge_learner <- function(learner, population, samples) {
   replicate(samples, {
     held_out <- recruit(population, 1500)
     laws <- if (learnt$given) marginals_binary(learnt$chance[held_out$who, ])
-    result <- harm_validate(plain, held_out$data, laws)
+    result <- harm_validate(plain, held_out$data, laws, formula = y ~ arm)
     calibrated <- truth_of(harm_policy(
       learnt$fit, budget, "control", guarantee = 0.9,
-      calibration = list(data = held_out$data, marginals = laws)
+      calibration = list(
+        data = held_out$data, marginals = laws, formula = y ~ arm
+      )
     ))
     c(
       gain_reported = plain$gain, gain_true = truth[1],

@@ -1,3 +1,6 @@
+# Each call on a learner's laws would say that it reads `y` as the outcome.
+withr::local_options(rlib_message_verbosity = "quiet")
+
 test_that("the walk stops where the validated upper limit meets the budget", {
   later <- six_cell_trial(80)
   for (fit in fit_each_outcome(draws = 0, types = c("binary", "empirical"))) {

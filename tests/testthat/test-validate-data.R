@@ -34,7 +34,11 @@ test_that("known laws find their columns by name, or by a formula", {
   expected <- tidy(expected)
   later <- counts[rep(rep(1:4, 2), c(counts$yes, counts$no)), c("group", "arm")]
   cured <- rep(c(TRUE, FALSE), c(sum(counts$yes), sum(counts$no)))
-  expect_equal(tidy(harm_validate(policy, cbind(later, y = cured))), expected)
+  expect_message(
+    guessed <- harm_validate(policy, cbind(later, y = cured)),
+    class = "harmpriority_message_outcome"
+  )
+  expect_equal(tidy(guessed), expected)
   expect_equal(
     tidy(harm_validate(policy, cbind(later, outcome = cured + 0))), expected
   )

@@ -1,3 +1,6 @@
+# Each call on a learner's laws would say that it reads `y` as the outcome.
+withr::local_options(rlib_message_verbosity = "quiet")
+
 everyone_to_b <- function(laws = marginals_normal(c(a = 0, b = 1), 1)) {
   harm_policy(harm_priority(laws), Inf, "a")
 }

@@ -1,3 +1,6 @@
+# Each call on a learner's laws would say that it reads `y` as the outcome.
+withr::local_options(rlib_message_verbosity = "quiet")
+
 test_that("a policy by group is validated as by hand", {
   policy <- harm_policy(fit_held_out(), Inf, "a", c(x = 0.25, y = 0.75))
   result <- harm_validate(policy, held_out_counts(c(30, 75, 50, 60)))

@@ -96,10 +96,10 @@ check-symbols: $(DEFAULT) ## Check that the C code uses only R's public API
 # The tests under other conditions
 
 test-clang: needs-test $(call installed,clang) ## Test a build by clang
-	$(call using,clang) Rscript tools/test.R $(TESTS)
+	$(call using,clang) HARMPRIORITY_QUICK=true Rscript tools/test.R $(TESTS)
 
 test-portable: needs-test $(call installed,portable) ## Test without threads or AVX2
-	$(call using,portable) Rscript tools/test.R $(TESTS)
+	$(call using,portable) HARMPRIORITY_QUICK=true Rscript tools/test.R $(TESTS)
 
 test-sanitizers: needs-test $(call installed,sanitizers) ## Test under ASan and UBSan
 	$(call using,sanitizers) HARMPRIORITY_INSTRUMENTED=true \

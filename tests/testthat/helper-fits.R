@@ -100,6 +100,6 @@ printed <- function(x, ...) {
 # For long Monte Carlo checks, which reach no code that quicker tests do not.
 skip_if_hurried <- function() {
   testthat::skip_on_cran()
-  slowed <- "true" %in% Sys.getenv(c("HARMPRIORITY_INSTRUMENTED", "R_COVR"))
-  testthat::skip_if(slowed, "too slow in an instrumented build")
+  hurried <- c("HARMPRIORITY_INSTRUMENTED", "HARMPRIORITY_QUICK", "R_COVR")
+  testthat::skip_if("true" %in% Sys.getenv(hurried), "left to the usual build")
 }

@@ -35,7 +35,8 @@ for (name in utils::lsf.str(home)) {
   if (".Call" %in% all.names(body(fun))) {
     swap <- list(.Call = tortured_call)
     body(fun) <- do.call(substitute, list(body(fun), swap))
-    utils::assignInNamespace(name, fun, home)
+    # It looks up a method's generic from where it is called.
+    do.call(utils::assignInNamespace, list(name, fun, home), envir = home)
   }
 }
 utils::assignInNamespace("refuse_part", spare(home$refuse_part), home)

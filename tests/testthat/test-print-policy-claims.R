@@ -58,6 +58,7 @@ test_that("a guarantee says how far it holds, and why it may move nobody", {
 })
 
 test_that("the printout says which limits bind, and what each costs", {
+  skip_if_not_installed("lpSolve")
   fit <- fit_ispy2(draws = 0)
   limited <- function(share) {
     limits <- list(limit_share(c(Pembro = share)), limit_group_harm(0.5))

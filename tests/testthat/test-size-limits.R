@@ -7,6 +7,7 @@ test_that("requests past a limit are refused, with advice", {
   refused(priority_tiers(fit_ispy2(draws = 1), max_draws = 1e10), "max_draws")
   refused(simulate_recovery(fit_ispy2(draws = 0), replicates = 1e8), "fewer")
   many <- data.frame(y = 1:4002, arm = 1:2)
+  skip_if_not_installed("transport")
   refused(
     harm_priority(y ~ arm, many, harm = function(y) sqrt(pmax(-y, 0))),
     "Round the outcome"

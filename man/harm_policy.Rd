@@ -156,9 +156,9 @@ it in truth. \code{guarantee = 0.9} keeps the true worst-case harm within budget
 in at least 90\% of trials, whatever the true laws. Each move is charged an
 upper limit of its harm, and all the limits hold at once. For unweighted
 counts they are Clopper-Pearson limits, and the rate is a theorem. Otherwise
-they come from the draws, and it is a large-sample result. Patients on an arm
-that had nobody at baseline are not moved. A policy for each patient needs
-\code{calibration}.
+they come from the draws, with a floor for outcomes too rare to have been
+seen, and it is a large-sample result. Patients on an arm that had nobody at
+baseline are not moved. A policy for each patient needs \code{calibration}.
 
 \code{confidence = 0.9} is a statement about the posterior: it stops on the path
 where \verb{$prob_over_budget}, the posterior probability of overspending, is 0.1.

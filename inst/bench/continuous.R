@@ -108,6 +108,7 @@ if (!is.null(path)) {
   # Copies are shifted apart, so that the distinct values grow tenfold too.
   tenfold <- bquote({
     actg <- utils::read.table(.(path), header = TRUE)[rep(1:2139, 10), ]
+    actg$pidnum <- NULL
     actg$cd420 <- actg$cd420 + rep(0:9 / 10, each = 2139)
     harm_priority(cd420 ~ arms | strat, actg, threads = 1)
   })

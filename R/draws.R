@@ -58,7 +58,7 @@ core_posterior <- function(marginals, key) {
   kept <- new.env()
   list(kind = "stored", load = function(first, end) {
     drawn <- draw_block(source, marginals, first, end, key)
-    kept$block <- do.call(posterior_stored, drawn)
+    assign("block", do.call(posterior_stored, drawn), kept)
   })
 }
 

@@ -1,12 +1,5 @@
 # Partial pooling: I-SPY2 against vectorised R without pooling, and the limits.
 
-#' Unpooled rank intervals and dominance matrices in vectorised R
-#' @noRd
-in_r <- function() {
-  rate <- mapply(stats::rbeta, 1e4, trial$pcr + 1, trial$n - trial$pcr + 1)
-  lapply(score_in_r(rate, trial$subtype), summarise_in_r)
-}
-
 #' @param data A data frame like `ispy2`.
 #' @param ... Further arguments of `harm_priority()`.
 #' @noRd
@@ -19,7 +12,8 @@ fit_pooled <- function(data = trial, ...) {
 
 fit <- fit_pooled()
 seconds <- time_each(
-  r = in_r, one = on_threads(1, fit_pooled), two = on_threads(2, fit_pooled),
+  r = function() ispy2_in_r(1e4),
+  one = on_threads(1, fit_pooled), two = on_threads(2, fit_pooled),
   policy = on_threads(1, function() harm_policy(fit, 0.05, "Ctr")),
   times = 5L
 )
